@@ -7,12 +7,12 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from koplik.cohorts.access import shares_of
+from koplik.cohorts.access import GROUP_SHARES, shares_of
 from koplik.cohorts.demography.population import Floats
 from koplik.cohorts.inputs import Drawn
-from koplik.cohorts.kernel.lanes import BYTES
 
-BLOCK = BYTES // 4
+_CACHE_LINE = 64
+BLOCK = 16
 """The most draws that share their steps. Work split at multiples of it gives the same results."""
 
 
@@ -23,6 +23,7 @@ class Blocks:
     draws: int
     groups: int = 1
     single: bool = False
+    alone: bool = False
 
     @cached_property
     def dtype(self) -> np.dtype[np.floating]:
@@ -30,7 +31,8 @@ class Blocks:
 
     @cached_property
     def width(self) -> int:
-        return BYTES // self.dtype.itemsize
+        """The kernel is compiled for each."""
+        return BLOCK if self.single else self.groups if self.alone else len(GROUP_SHARES)
 
     @cached_property
     def draws_each(self) -> int:
@@ -42,8 +44,8 @@ class Blocks:
     def zeros(self, *shape: int) -> Floats:
         """[block, *shape, lane], with each run of lanes on one cache line: a load across two costs double."""
         size = len(self) * math.prod(shape) * self.width
-        memory = np.zeros(size + self.width, self.dtype)
-        skip = -memory.ctypes.data % BYTES // self.dtype.itemsize
+        memory = np.zeros(size + _CACHE_LINE, self.dtype)
+        skip = -memory.ctypes.data % _CACHE_LINE // self.dtype.itemsize
         return memory[skip : skip + size].reshape(len(self), *shape, self.width)
 
     def pack(self, values: Floats) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 
 from koplik.cohorts.demography.population import AGES, Floats, Population
 from koplik.cohorts.kernel.layout import ADULT, Grid, Integers, Travel
+from koplik.cohorts.kernel.views import PADDED_TO
 
 MOST_CONTACTS = 10
 """Nobody meets more people of one band than this many times the matrix's largest row total.
@@ -59,6 +60,11 @@ def _row_ages(ticks: int) -> Integers:
     return ages
 
 
+def _band_rows(ages: Integers, ticks: int) -> Integers:
+    phases = np.arange(ticks + 1)[:, None]
+    return np.where(ages <= ADULT, (ages + 1) * ticks - phases, (ADULT + 1) * ticks + ages - ADULT)
+
+
 def _portions(by_age: Floats, ticks: int) -> Floats:
     """[region, start or end, row], from the regions' shares of each year of age."""
     ages = _row_ages(ticks)
@@ -84,8 +90,9 @@ def _travel(population: Population, dtype: type[np.floating]) -> Travel:
 def grid_of(population: Population, refinement: int = 1, groups: int = 1, single: bool = False) -> Grid:
     """The grid with a month between ticks, or `refinement` times as many steps on both clocks."""
     symmetric, root = symmetric_contacts(population)
-    padding = ((0, 0), (0, 0), (0, -len(population.band_ages) % 8))
-    band = (np.searchsorted(population.band_ages, np.arange(AGES), side="right") - 1).astype(np.int64)
+    padding = ((0, 0), (0, 0), (0, -len(population.band_ages) % PADDED_TO))
+    band_ages = np.array([*population.band_ages, AGES], dtype=np.int64)
+    band = (np.searchsorted(band_ages, np.arange(AGES), side="right") - 1).astype(np.int64)
     ticks, dtype = 12 * refinement, np.float32 if single else np.float64
 
     def numbers(values: Floats) -> Any:
@@ -100,6 +107,8 @@ def grid_of(population: Population, refinement: int = 1, groups: int = 1, single
         sizes=numbers(_cohort_sizes(population.people, ticks)),
         portions=numbers(_portions(population.regions.portions, ticks)),
         band=band,
+        band_ages=band_ages,
+        band_rows=_band_rows(band_ages, ticks),
         row_bands=band[_row_ages(ticks)],
         contacts=numbers(np.pad(symmetric * root[:, :, None] / root[:, None, :], padding)),
         symmetric=numbers(np.pad(symmetric, padding)),

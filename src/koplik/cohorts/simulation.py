@@ -41,7 +41,9 @@ class Simulation:
     groups: int = 1
     """Access groups in each region: 1, or as many as `access.GROUP_SHARES`."""
     single: bool = False
-    """Whether to use single precision, which takes twice the draws at a time."""
+    """Whether to use single precision, which takes four times the draws at a time."""
+    alone: bool = False
+    """Whether its one draw has no others to share a block with, and so needs no spare lanes."""
     on_compile: Callable[[], None] = lambda: None
     _elapsed: int = 0
     _state: State | None = None
@@ -53,7 +55,7 @@ class Simulation:
 
     @cached_property
     def _blocks(self) -> Blocks:
-        return Blocks(self.draws, self.groups, self.single)
+        return Blocks(self.draws, self.groups, self.single, self.alone)
 
     def skip(self, programme: Programme, until: int) -> "Simulation":
         """Run to 1 January of `until`, and record nothing."""
@@ -117,7 +119,9 @@ class Simulation:
         calls = count if self.seeds else threads  # each block has generators of its own
 
         def arguments(call: int) -> tuple[Any, ...]:
-            work = entry.Work(call * count // calls, (call + 1) * count // calls, start, self._elapsed, years)
+            work = entry.Work(
+                call * count // calls, (call + 1) * count // calls, start, self._elapsed, years, (0,) * blocks.width
+            )
             return grid, period.schedule, period.inputs, state, out, work, self._generators(work.first_block)
 
         kernel = entry.load_kernel(arguments(0), self.on_compile)

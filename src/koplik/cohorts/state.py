@@ -15,31 +15,32 @@ from koplik.cohorts.schedule import VaccinationPeriod
 
 def state_for(grid: Grid, period: VaccinationPeriod, before: State | None, blocks: Blocks) -> State:
     """A copy of `before`, or an empty state, with the layers that the period needs."""
-    regions, rows, bands = len(grid.portions), grid.sizes.shape[2], grid.contacts.shape[1]
+    regions, rows, (bands, padded) = len(grid.portions), grid.sizes.shape[2], grid.contacts.shape[1:]
 
     def plain(*shape: int, dtype: Any = blocks.dtype) -> Any:
         return np.zeros((len(blocks), regions, *shape), dtype)
 
     state = State(
         cohorts=blocks.zeros(regions, period.depth, layout.CLASSES, rows),
-        bands=blocks.zeros(regions, layout.BAND_ROWS, grid.contacts.shape[2]),
+        bands=blocks.zeros(regions, layout.BAND_ROWS, padded),
+        stages=blocks.zeros(regions, padded * layout.STAGE_NUMBERS),
         by_age=blocks.zeros(regions, AGES),
         answered=blocks.zeros(regions, 1),
         tridiagonal=blocks.zeros(regions, 2, layout.MOST_LANCZOS_STEPS),
         spans=plain(period.depth, 2, dtype=np.int64),
         size=plain(rows),
         people=plain(AGES),
-        band_people=plain(bands),
-        each_person=plain(bands),
-        lane=plain(layout.BAND_ROWS, bands),
+        band_people=plain(padded),
+        each_person=plain(padded),
+        lane=plain(layout.BAND_ROWS + 3, bands),
     )
-    state.spans[:, :, layout.WHOLE, 1] = rows
     if before:
         state.bands[:], state.answered[:] = before.bands, before.answered
         for layer in (layout.WHOLE, *period.kept):
-            spans = state.spans[:, :, layer] = before.spans[:, :, layer]
-            kinds = slice(None) if (spans[..., 0] < spans[..., 1]).any() else slice(layout.OFFERED, layout.SUPPLIED + 1)
-            state.cohorts[:, :, layer, kinds] = before.cohorts[:, :, layer, kinds]
+            state.spans[:, :, layer] = before.spans[:, :, layer]
+            dosed = slice(rows if layer == layout.WHOLE else before.spans[:, :, layer, 1].max())
+            for part in ((slice(None), dosed), (slice(layout.OFFERED, layout.SUPPLIED + 1), slice(dosed.stop, None))):
+                state.cohorts[:, :, layer, *part] = before.cohorts[:, :, layer, *part]
     return state
 
 
@@ -65,7 +66,8 @@ def extrapolated(
 
     The open-ended age would take centuries to get there in a stationary community.
     """
-    state = state._replace(cohorts=state.cohorts.copy())
+    state = state._replace(cohorts=state.cohorts.copy(), spans=state.spans.copy())
+    state.spans[:, :, layout.WHOLE] = 0, state.cohorts.shape[4]
     whole = np.moveaxis(state.cohorts[:, :, layout.WHOLE], 2, 0)  # [class, block, region, row, lane]
     row = whole.shape[3] - AGES + age
     back = np.arange(math.ceil(cohorts))[:, None]

@@ -25,9 +25,9 @@ from koplik.cohorts.kernel.layout import (
     Schedule,
     State,
 )
+from koplik.cohorts.kernel.records import part
 from koplik.cohorts.kernel.response import responding
 from koplik.cohorts.kernel.rows import age_span, row_at
-from koplik.cohorts.kernel.views import part
 
 
 @compiled

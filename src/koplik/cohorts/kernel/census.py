@@ -32,9 +32,9 @@ from koplik.cohorts.kernel.layout import (
     S,
     State,
 )
+from koplik.cohorts.kernel.records import part
 from koplik.cohorts.kernel.reproduction import reproduction_number
 from koplik.cohorts.kernel.rows import first_adult_row
-from koplik.cohorts.kernel.views import part
 
 
 @compiled
@@ -74,7 +74,7 @@ def take_census(grid: Grid, nation: State, parameters: LaneArray, year: int, out
             out.regional_r[index, region] = reproduction_number(grid, nation, parameters, year, region)
         if len(out.stocks) or len(out.summed_stocks):
             _add_stocks(grid, state, out.stocks[index] if len(out.stocks) else out.year_stocks)
-        for band in range(len(state.band_people) if len(out.infected) else 0):
+        for band in range(out.infected.shape[1] if len(out.infected) else 0):
             visitors = parameters[IMPORTATION] * state.band_people[band] / parameters[RECOVERY]
             out.infected[index, band] += state.bands[E, band] + maximum(state.bands[I, band] - visitors, 0.0)
     for stock in range(STOCKS if len(out.summed_stocks) else 0):
@@ -91,6 +91,6 @@ def count_month(
         out.monthly_r[index, month] = reproduction_number(grid, nation, parameters, year, -1)
     if len(out.monthly_susceptible):
         for region in range(len(nation.bands)):
-            for band in range(nation.band_people.shape[1]):
+            for band in range(grid.contacts.shape[1]):
                 share = nation.bands[region, S, band] / nation.band_people[region, band]
                 out.monthly_susceptible[index, month, region, band] = share

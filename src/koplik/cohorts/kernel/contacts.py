@@ -1,45 +1,41 @@
 """Who meets whom. The fast clock, the starting state and the reproduction number all use this one operator."""
 
 from koplik.cohorts.demography.population import Floats
-from koplik.cohorts.kernel.lanes import LaneArray, compiled, like, over_groups
-from koplik.cohorts.kernel.layout import FORCE, GROUP_SHARE, MET, MIXING, POOL, PREVALENCE, Grid
+from koplik.cohorts.kernel.lanes import LaneArray, compiled, inlined, like, over_groups
+from koplik.cohorts.kernel.layout import FORCE, GROUP_SHARE, MET, MIXING, PREVALENCE, Grid, Travel
+from koplik.cohorts.kernel.views import bundles, wide_bundles
 
 
-@compiled
+@inlined
 def _multiply(matrix: Floats, vector: LaneArray, out: LaneArray) -> None:
-    """out = vector × matrix, eight columns at a time so that the additions do not wait for each other."""
-    for eighth in range(matrix.shape[1] // 8):
-        j = 8 * eighth
-        a = b = c = d = e = f = g = h = like(vector[0], 0.0)
-        for i in range(len(matrix)):
-            x, row = vector[i], matrix[i]
-            a, b, c, d = a + x * row[j], b + x * row[j + 1], c + x * row[j + 2], d + x * row[j + 3]
-            e, f, g, h = e + x * row[j + 4], f + x * row[j + 5], g + x * row[j + 6], h + x * row[j + 7]
-        out[j], out[j + 1], out[j + 2], out[j + 3] = a, b, c, d
-        out[j + 4], out[j + 5], out[j + 6], out[j + 7] = e, f, g, h
+    """out = vector × matrix, in two sums so that the additions do not wait for each other."""
+    columns, into, last = wide_bundles(matrix), wide_bundles(out), len(matrix) - 1
+    for bundle in range(len(into)):
+        even = odd = like(into[0], 0.0)
+        for pair in range(len(matrix) // 2):
+            even += vector[2 * pair] * columns[2 * pair, bundle]
+            odd += vector[2 * pair + 1] * columns[2 * pair + 1, bundle]
+        if last % 2 == 0:
+            even += vector[last] * columns[last, bundle]
+        into[bundle] = even + odd
 
 
 @compiled
-def _travel(grid: Grid, matrix: Floats, bands: LaneArray) -> None:
-    """A traveller meets people of the same access group, so regions that are alike behave as one nation."""
-    travel, pool, count = grid.travel, bands[0, POOL], len(matrix)
-    for band in range(count):
-        pool[band] = 0.0
-    for region in range(len(bands)):
-        for band in range(count):
-            pool[band] += travel.pooled[region, 1] * bands[region, PREVALENCE, band]
-    for region in range(len(bands)):
-        met = bands[region, MET]
-        for band in range(count):
-            met[band] = travel.staying[region] * bands[region, PREVALENCE, band] + travel.pooled[region, 0] * pool[band]
-        for link in range(travel.links[region], travel.links[region + 1]):
-            visits, there = travel.visits[link], bands[travel.to[link], PREVALENCE]
-            for band in range(count):
-                met[band] += visits * there[band]
-        _multiply(matrix, met, bands[region, FORCE])
+def _travel(travel: Travel, patches: LaneArray) -> None:
+    """From PREVALENCE to MET. A traveller meets the same access group, so regions that are alike behave as one."""
+    bands = bundles(patches)
+    for bundle in range(bands.shape[2]):
+        pool = like(bands[0, MET, 0], 0.0)
+        for region in range(len(bands)):
+            pool += travel.pooled[region, 1] * bands[region, PREVALENCE, bundle]
+        for region in range(len(bands)):
+            met = travel.staying[region] * bands[region, PREVALENCE, bundle] + travel.pooled[region, 0] * pool
+            for link in range(travel.links[region], travel.links[region + 1]):
+                met += travel.visits[link] * bands[travel.to[link], PREVALENCE, bundle]
+            bands[region, MET, bundle] = met
 
 
-@compiled
+@inlined
 def meet(grid: Grid, matrix: Floats, bands: LaneArray, parameters: LaneArray, alone: int) -> None:
     """From PREVALENCE to FORCE, in [region, band row, band]: mix the groups, then the regions, then the ages.
 
@@ -49,10 +45,10 @@ def meet(grid: Grid, matrix: Floats, bands: LaneArray, parameters: LaneArray, al
     if grid.groups > 1:
         within, at_large = 1.0 - parameters[MIXING], parameters[MIXING] * parameters[GROUP_SHARE]
         for region in range(first, end):
-            prevalence = bands[region, PREVALENCE]
-            for band in range(len(matrix)):
-                prevalence[band] = within * prevalence[band] + over_groups(at_large * prevalence[band])
+            prevalence = bundles(bands[region, PREVALENCE])
+            for bundle in range(len(prevalence)):
+                prevalence[bundle] = within * prevalence[bundle] + over_groups(at_large * prevalence[bundle])
     if end - first > 1:
-        _travel(grid, matrix, bands)
-    else:
-        _multiply(matrix, bands[first, PREVALENCE], bands[first, FORCE])
+        _travel(grid.travel, bands)
+    for region in range(first, end):
+        _multiply(matrix, bands[region, MET if end - first > 1 else PREVALENCE], bands[region, FORCE])

@@ -72,6 +72,7 @@ def give(
     """
     cohorts, repeat = state.cohorts, parameters[REPEAT_EFFICACY]
     whole, had = cohorts[WHOLE], cohorts[layer]
+    open_layer(state, WHOLE, row)
     zero_dose = 1.0 - whole[VACCINATED, row]
     zero_open = maximum(zero_dose - whole[UNREACHABLE, row], 0.0)
     dosed_left = maximum(whole[VACCINATED, row] - had[VACCINATED, row], 0.0)

@@ -1,28 +1,37 @@
 """The kernel's main loop, which takes one block of draws through a calendar year."""
 
-from koplik.cohorts.kernel.ageing import apply_infections, gather, immune_mothers, renumber, tick
+from koplik.cohorts.kernel.ageing import apply_infections, gather, gather_mothers, immune_mothers, renumber, tick
 from koplik.cohorts.kernel.campaigns import hold_round
 from koplik.cohorts.kernel.census import count_month, take_census
 from koplik.cohorts.kernel.lanes import compiled
 from koplik.cohorts.kernel.layout import EXPOSURE, TINY, Generators, Grid, Inputs, Outputs, Schedule, State
+from koplik.cohorts.kernel.records import part
 from koplik.cohorts.kernel.response import held_anywhere, watch_cases
 from koplik.cohorts.kernel.routine import give_routine
 from koplik.cohorts.kernel.rows import resize
 from koplik.cohorts.kernel.stochastic import transmit_stochastically
-from koplik.cohorts.kernel.transmission import transmit
-from koplik.cohorts.kernel.views import part
+from koplik.cohorts.kernel.transmission import measles_present, transmit
 
 
 @compiled
 def _slow_clock(
-    grid: Grid, schedule: Schedule, inputs: Inputs, nation: State, out: Outputs, july: int, phase: int, index: int
+    grid: Grid,
+    schedule: Schedule,
+    inputs: Inputs,
+    nation: State,
+    out: Outputs,
+    july: int,
+    phase: int,
+    index: int,
+    measles: bool,
 ) -> None:
     """Take the cohorts from `phase` to the next tick, or after the last tick to the rows of a new July."""
     for region in range(len(nation.bands)):
         state, totals = part(nation, region), out.totals[index, region]
-        apply_infections(grid, state, phase, out.cases[index, region])
+        if measles:
+            apply_infections(grid, state, phase, out.cases[index, region])
         if phase == grid.ticks:
-            renumber(grid, state)
+            renumber(grid, schedule, state)
             resize(grid, state, region, july + 1, 0)
             gather(grid, state, 0)
             continue
@@ -34,7 +43,10 @@ def _slow_clock(
             totals[schedule.routine[dose, 2]] += doses
         for band in range(state.bands.shape[1]):
             state.bands[EXPOSURE, band] = 0.0
-        gather(grid, state, phase + 1)
+        if measles or out.cases.shape[2]:
+            gather(grid, state, phase + 1)
+        else:
+            gather_mothers(grid, state, phase + 1)
 
 
 @compiled
@@ -59,10 +71,11 @@ def run_year(
     for region in range(regions):
         resize(grid, part(nation, region), region, july, phase)
         gather(grid, part(nation, region), phase)
+    measles = measles_present(nation, parameters)
     for half in range(2 * ticks):
         now, end, month = half / (2 * ticks), (half + 1) / (2 * ticks), half // halves_a_month
         if half % 2 == 1 or phase == ticks:
-            _slow_clock(grid, schedule, inputs, nation, out, july, phase, index)
+            _slow_clock(grid, schedule, inputs, nation, out, july, phase, index, measles)
             july, phase = (july + 1, 0) if phase == ticks else (july, phase + 1)
 
         counted = half % halves_a_month != 0
@@ -84,7 +97,9 @@ def run_year(
                     take_census(grid, nation, parameters, year, out, index)
                 count_month(grid, nation, parameters, year, out, index, month)
             until, cases = due if due < end - TINY else end, out.tick_cases[index, half // 2]
-            if generators is None:  # settled when compiling
+            if not measles:
+                pass
+            elif generators is None:  # settled when compiling
                 transmit(grid, nation, parameters, year, now, until, cases)
             else:
                 transmit_stochastically(grid, nation, parameters, year, now, until, cases, generators)

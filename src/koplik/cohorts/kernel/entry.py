@@ -12,8 +12,8 @@ from numba.core import event
 from koplik.cohorts.kernel.driver import run_year
 from koplik.cohorts.kernel.equilibrium import endemic_equilibrium
 from koplik.cohorts.kernel.layout import Generators, Grid, Inputs, Outputs, Schedule, State
+from koplik.cohorts.kernel.records import part, record_of
 from koplik.cohorts.kernel.routine import introduce_routine
-from koplik.cohorts.kernel.views import part, views
 
 CONTINUE, START_ENDEMIC, START_NAIVE = range(3)
 
@@ -27,6 +27,8 @@ class Work(NamedTuple):
     first_year: int
     """Counted from the grid's."""
     years: int
+    lanes: tuple[int, ...]
+    """An item for each: a tuple's length is known when compiling."""
 
 
 def _entry() -> Any:
@@ -38,9 +40,11 @@ def _entry() -> Any:
     def kernel(
         grid: Grid, schedule: Schedule, inputs: Inputs, state: State, out: Outputs, work: Work, generators: Generators
     ) -> int:
-        on, when = views(grid, None), views(schedule, None)
+        lanes = work.lanes
+        on, when = record_of(grid, None, lanes), record_of(schedule, None, lanes)
         for block in range(work.first_block, work.end_block):
-            given, held, into = views(inputs, block), views(state, block), views(out, block)
+            given, held = record_of(inputs, block, lanes), record_of(state, block, lanes)
+            into = record_of(out, block, lanes)
             if work.start != CONTINUE:
                 endemic_equilibrium(on, held, given.parameters, work.start == START_ENDEMIC)
             for region in range(len(held.bands)):
@@ -59,7 +63,7 @@ def _entry() -> Any:
 
 
 _kernel = _entry()
-_loaded: set[tuple[bool, bool]] = set()
+_loaded: set[tuple[tuple[int, ...], bool]] = set()
 _loading = threading.Lock()
 
 
@@ -77,7 +81,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
 def load_kernel(arguments: tuple[Any, ...], announce: Callable[[], None]) -> Callable[..., int]:
     """The kernel, ready for arguments like these. `announce` is called if it has to be compiled first."""
-    variant = arguments[0].single, arguments[-1] is not None
+    variant = arguments[-2].lanes, arguments[-1] is not None
     with _loading:
         if variant not in _loaded:
             with event.install_listener("numba:compile", _Announcer(announce)):

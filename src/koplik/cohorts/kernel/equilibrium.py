@@ -3,7 +3,7 @@
 import math
 
 from koplik.cohorts.demography.population import AGES
-from koplik.cohorts.kernel.ageing import immune_mothers, waned
+from koplik.cohorts.kernel.ageing import gather, immune_mothers, waned
 from koplik.cohorts.kernel.contacts import meet
 from koplik.cohorts.kernel.lanes import LaneArray, absolute, compiled, exp, largest, like, maximum
 from koplik.cohorts.kernel.layout import (
@@ -31,8 +31,8 @@ from koplik.cohorts.kernel.layout import (
     I,
     State,
 )
+from koplik.cohorts.kernel.records import part
 from koplik.cohorts.kernel.rows import count_by_age, first_adult_row, resize
-from koplik.cohorts.kernel.views import part
 
 TOLERANCE, TOLERANCE_SINGLE = 1e-7, 1e-4
 MOST_ROUNDS = 2000  # reached only when R0 is within about 1% of 1, where hardly anyone is infected
@@ -55,7 +55,7 @@ def _age_profile(grid: Grid, state: State, parameters: LaneArray, force: LaneArr
         band = grid.band[age]
         if age == 0 or band != grid.band[age - 1]:
             half = exp(force[band] * (-0.5 / ticks))
-            lost = waned(parameters[WANING_INFECTION], parameters[BOOSTING], force[band], 1 / ticks)
+            lost = waned(parameters[WANING_INFECTION] / (1.0 + parameters[BOOSTING] * force[band]) * (1 / ticks))
         infected = like(maternal, 0.0)
         for _ in range(ticks):
             if row < adults:
@@ -82,12 +82,13 @@ def _age_profile(grid: Grid, state: State, parameters: LaneArray, force: LaneArr
     whole[SUSCEPTIBLE_ZERO, last - 1] += susceptible * (1 - filled / ticks)
     whole[SUSCEPTIBLE_ZERO, last] = oldest
     incidence[band] += force[band] * oldest * state.people[AGES - 1]
-    count_by_age(grid, state, phase, whole[SUSCEPTIBLE_ZERO], whole[MATERNAL_ZERO], state.by_age)
+    count_by_age(grid, state, phase, whole[SUSCEPTIBLE_ZERO], whole[MATERNAL_ZERO], 0, AGES)
 
 
 @compiled
 def _start(grid: Grid, state: State, parameters: LaneArray, region: int, endemic: bool) -> None:
     resize(grid, state, region, 0, grid.ticks // 2)
+    gather(grid, state, grid.ticks // 2)
     for row in range(grid.ticks // 2, len(state.size)):
         state.cohorts[WHOLE, UNREACHABLE, row] = parameters[BORN_UNREACHABLE]
     for age in range(AGES):
@@ -99,7 +100,7 @@ def _start(grid: Grid, state: State, parameters: LaneArray, region: int, endemic
 @compiled
 def endemic_equilibrium(grid: Grid, nation: State, parameters: LaneArray, endemic: bool) -> None:
     """Iterate the force of infection until it reproduces itself. Without `endemic`, nobody has had measles."""
-    regions, count = len(nation.bands), nation.band_people.shape[1]
+    regions, count = len(nation.bands), grid.contacts.shape[1]
     for region in range(regions):
         _start(grid, part(nation, region), parameters, region, endemic)
     for _ in range(MOST_ROUNDS):

@@ -71,9 +71,10 @@ WEIGHT = _parameter("the same, but 0 in a spare lane")
 
 # Rows of a region's bands. S, E and I are people. GATHERED is S when the cohorts last agreed with it, INFECTED the
 # infections since then, and EXPOSURE the hazard since the last tick. The rest is working space.
-BAND_ROWS = 19
-S, E, I, GATHERED, INFECTED, EXPOSURE, FORCE, PREVALENCE, MET, POOL, ESCAPED, VECTOR, SPARE = range(13)  # noqa: E741
-STAGE, SLOPE = 13, 16  # three rows each, for S, E and I
+BAND_ROWS = 12
+S, E, I, GATHERED, INFECTED, EXPOSURE, FORCE, PREVALENCE, MET, ESCAPED, VECTOR, SPARE = range(BAND_ROWS)  # noqa: E741
+STAGE_NUMBERS = 9
+"""The rate of infection at the first three stages of a step, and E and I at the last three."""
 MOST_LANCZOS_STEPS = 40
 
 INDEPENDENT, VACCINATED_FIRST, ZERO_DOSE_FIRST, BY_ODDS = range(4)
@@ -129,8 +130,12 @@ class Grid(NamedTuple):
     """[region, start or end, row] its share of them."""
     band: Integers
     """[age] its contact band."""
+    band_ages: Integers
+    """[band + 1] the age at which it starts."""
+    band_rows: Integers
+    """[phase, band + 1] the first row whose youngest members are in a band, `phase` ticks after 1 July."""
     row_bands: Integers
-    """[phase, row, 2] the bands of a row's youngest and oldest members, `phase` ticks after 1 July."""
+    """[phase, row, 2] the bands of a row's youngest and oldest members."""
     contacts: Floats
     """[year, band met, band] reciprocal, with leading eigenvalue 1. Zeros pad the last axis to a multiple of eight."""
     symmetric: Floats
@@ -175,6 +180,8 @@ class State(NamedTuple):
     """[layer, class, row]"""
     bands: LaneArray
     """[band row, band]"""
+    stages: LaneArray
+    """[band × stage number] working space for the fast clock."""
     by_age: LaneArray
     """[age] susceptible people, when the cohorts last agreed with the bands."""
     answered: LaneArray
@@ -182,17 +189,17 @@ class State(NamedTuple):
     tridiagonal: LaneArray
     """[(diagonal, square of the next entry), step] working space for the reproduction number."""
     spans: Integers
-    """[layer, (first row, end)] the rows in which a layer holds anyone."""
+    """[layer, (first row, end)] the rows in which a layer holds anyone who has had a dose."""
     size: Floats
     """[row] people."""
     people: Floats
     """[age]"""
     band_people: Floats
-    """[band]"""
+    """[band] padded as the contacts are."""
     each_person: Floats
     """[band] 1 / band_people."""
     lane: Floats
-    """[band row, band] one lane of `bands`, while its events are drawn."""
+    """[band row + 3, band] one lane of `bands`, while its events are drawn."""
 
 
 class Outputs(NamedTuple):

@@ -56,7 +56,7 @@ def _product(grid: Grid, nation: State, parameters: LaneArray, one: int, other: 
 @compiled
 def reproduction_number(grid: Grid, nation: State, parameters: LaneArray, year: int, alone: int) -> Lanes:
     """R0 times the leading eigenvalue of √s·C·√s, for susceptible shares s and contacts C. `alone` is as for `meet`."""
-    bands, count, tridiagonal = nation.bands, nation.band_people.shape[1], nation.tridiagonal[0]
+    bands, count, tridiagonal = nation.bands, grid.contacts.shape[1], nation.tridiagonal[0]
     first, end = (0, len(bands)) if alone < 0 else (alone, alone + 1)
     steps = MOST_LANCZOS_STEPS if end - first > 1 else STEPS_FOR_GROUPS if grid.groups > 1 else STEPS_FOR_AGES
     steps = min(steps, (end - first) * grid.groups * count)

@@ -104,16 +104,16 @@ def give_routine(
         age = on_time + (middle - on_time) * above(youngest - 1 / grid.ticks + AGE_SLACK, end)  # the late are caught up
         unreachable = state.cohorts[WHOLE, UNREACHABLE, row]
         coverage = minimum(true, 1.0 - unreachable)
-        efficacy = efficacy_at(schedule, inputs, age)
         open_layer(state, layer, row)
-        if waning:  # the dose falls in the middle of the tick, whose waning has been applied whole
-            wane(grid, state, parameters, phase, row, row + 1, -0.5)
-        everywhere = like(true, 1.0)
-        protected = give(state, parameters, layer, row, reach, coverage * newly, coverage, everywhere, 1.0, efficacy)[0]
-        if schedule.routine[dose, 2] == DOSES_MCV1:
-            state.cohorts[WHOLE, BY_MCV1, row] += protected
-        if waning:
-            wane(grid, state, parameters, phase, row, row + 1, 0.5)
+        if largest(coverage * newly) > 0:
+            if waning:  # the dose falls in the middle of the tick, whose waning has been applied whole
+                wane(grid, state, parameters, phase, row, row + 1, -0.5)
+            efficacy, everywhere = efficacy_at(schedule, inputs, age), like(true, 1.0)
+            given = give(state, parameters, layer, row, reach, coverage * newly, coverage, everywhere, 1.0, efficacy)
+            if schedule.routine[dose, 2] == DOSES_MCV1:
+                state.cohorts[WHOLE, BY_MCV1, row] += given[0]
+            if waning:
+                wane(grid, state, parameters, phase, row, row + 1, 0.5)
         doses += minimum(recorded, 1.0 - parameters[UNREACHABLE_COUNT] * unreachable) * newly * state.size[row]
         if smallest(offered[row]) < NEARLY_ALL:
             unfinished = row + 1

@@ -3,18 +3,13 @@
 import math
 
 from koplik.cohorts.demography.population import AGES
-from koplik.cohorts.kernel.lanes import LaneArray, Lanes, compiled, like
+from koplik.cohorts.kernel.lanes import LaneArray, Lanes, compiled, lane_of, like
 from koplik.cohorts.kernel.layout import ADULT, TINY, Grid, State
 
 
 @compiled
 def first_adult_row(grid: Grid) -> int:
     return grid.ticks * (ADULT + 1)
-
-
-@compiled
-def ends_band(grid: Grid, age: int) -> bool:
-    return bool(age == AGES - 1 or grid.band[age + 1] != grid.band[age])
 
 
 @compiled
@@ -45,45 +40,31 @@ def in_row(grid: Grid, phase: int, row: int, by_band: LaneArray) -> Lanes:
 
 @compiled
 def resize(grid: Grid, state: State, region: int, july: int, phase: int) -> None:
-    """Take the size of every cohort, age and band from the demography."""
-    size, people, ticks = state.size, state.people, grid.ticks
-    adults, older = first_adult_row(grid), phase / ticks
-    start, end = grid.sizes[july, 0], grid.sizes[july, 1]
+    """Take the size of every cohort from the demography."""
+    size, start, end = state.size, grid.sizes[july, 0], grid.sizes[july, 1]
     portion_at_start, portion_at_end = grid.portions[region, 0], grid.portions[region, 1]
+    older = lane_of(like(state.by_age[0], phase / grid.ticks), 0)  # in the lanes' precision
     for row in range(len(size)):
         opening = start[row] * portion_at_start[row]
         size[row] = opening + (end[row] * portion_at_end[row] - opening) * older
-    total = 0.0
-    for age in range(ADULT + 1):
-        total = 0.0
-        for row in range((age + 1) * ticks - phase, min((age + 2) * ticks - phase, adults)):
-            total += size[row]
-        people[age] = total
-    for age in range(ADULT, AGES):
-        row = adults + age - ADULT
-        people[age] = total + size[row] * (1 - older if age < AGES - 1 else 1.0)
-        total = size[row] * older
-    total = 0.0
-    for age in range(AGES):
-        total += people[age]
-        if ends_band(grid, age):
-            state.band_people[grid.band[age]], state.each_person[grid.band[age]] = total, 1 / total
-            total = 0.0
 
 
 @compiled
-def count_by_age(grid: Grid, state: State, phase: int, one: LaneArray, other: LaneArray, out: LaneArray) -> None:
-    """The people in two classes together, by completed year of age."""
-    size, ticks = state.size, grid.ticks
-    adults, older = first_adult_row(grid), phase / ticks
-    total = like(one[0], 0.0)
-    for age in range(ADULT + 1):
-        total = like(one[0], 0.0)
+def count_by_age(grid: Grid, state: State, phase: int, one: LaneArray, other: LaneArray, first: int, end: int) -> None:
+    """Set `by_age` to the people in two classes together, and `people` to all, for some completed years of age."""
+    size, ticks, adults = state.size, grid.ticks, first_adult_row(grid)
+    nobody = like(one[0], 0.0)
+    total, people, older = nobody, lane_of(nobody, 0), like(nobody, phase / ticks)
+    for age in range(first, ADULT + 1):
+        total, people = nobody, lane_of(nobody, 0)
         for row in range((age + 1) * ticks - phase, min((age + 2) * ticks - phase, adults)):
             total += (one[row] + other[row]) * size[row]
-        out[age] = total
-    for age in range(ADULT, AGES):
+            people += size[row]
+        state.by_age[age], state.people[age] = total, people
+    for age in range(ADULT, end):
         row = adults + age - ADULT
         count = (one[row] + other[row]) * size[row]
-        out[age] = total + count * (1 - older if age < AGES - 1 else 1.0)
-        total = count * older
+        moved_on = older if age < AGES - 1 else nobody
+        state.by_age[age] = total + count * (1.0 - moved_on)
+        state.people[age] = people + size[row] * lane_of(1.0 - moved_on, 0)
+        total, people = count * older, size[row] * lane_of(older, 0)

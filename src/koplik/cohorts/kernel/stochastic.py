@@ -13,6 +13,7 @@ from koplik.cohorts.demography.population import Floats
 from koplik.cohorts.kernel.contacts import meet
 from koplik.cohorts.kernel.lanes import LaneArray, compiled, lane_of, largest, with_lane
 from koplik.cohorts.kernel.layout import (
+    BAND_ROWS,
     DIRECT,
     EXPOSURE,
     FORCE,
@@ -22,10 +23,9 @@ from koplik.cohorts.kernel.layout import (
     MET,
     MIXING,
     ONSET,
-    POOL,
     PREVALENCE,
     RECOVERY,
-    STAGE,
+    SPARE,
     TINY,
     E,
     Grid,
@@ -33,8 +33,8 @@ from koplik.cohorts.kernel.layout import (
     S,
     State,
 )
+from koplik.cohorts.kernel.records import part
 from koplik.cohorts.kernel.transmission import set_prevalence, transmission_at
-from koplik.cohorts.kernel.views import part
 
 FEW = 100
 """Infected people, up to whom events are drawn one by one."""
@@ -44,7 +44,8 @@ EXCHANGES_A_YEAR = 72, 360
 """Between patches, when almost none and when all of their contacts are with each other."""
 # Rows of the patch's own copy: its people, the prevalence that one infectious person makes for those at home, and the
 # force from other patches.
-PEOPLE, EACH_CASE, OUTSIDE = POOL, PREVALENCE, MET
+PEOPLE, EACH_CASE, OUTSIDE = SPARE, PREVALENCE, MET
+STAGE = BAND_ROWS  # three more rows, for S, E and I
 
 Rates = tuple[float, float, float, float, float]
 """Transmission, onset, recovery, 1 if there is no latent stage, and importation."""

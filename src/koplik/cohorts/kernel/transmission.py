@@ -2,8 +2,11 @@
 
 import math
 
+import numpy as np
+
 from koplik.cohorts.kernel.contacts import meet
 from koplik.cohorts.kernel.lanes import (
+    Bands,
     LaneArray,
     Lanes,
     above,
@@ -13,9 +16,11 @@ from koplik.cohorts.kernel.lanes import (
     largest,
     like,
     maximum,
+    over_bands,
     sqrt,
 )
 from koplik.cohorts.kernel.layout import (
+    BOOSTING,
     DIRECT,
     EXPOSURE,
     FORCE,
@@ -27,8 +32,7 @@ from koplik.cohorts.kernel.layout import (
     PREVALENCE,
     RECOVERY,
     SEASONALITY,
-    SLOPE,
-    STAGE,
+    STAGE_NUMBERS,
     TINY,
     TRANSMISSION,
     E,
@@ -37,7 +41,7 @@ from koplik.cohorts.kernel.layout import (
     S,
     State,
 )
-from koplik.cohorts.kernel.views import part
+from koplik.cohorts.kernel.views import bundles
 
 # The most that one step may hold of each rate. Up to about 1, a stage cannot overdraw a compartment.
 STAGE_PER_STEP = 1.05
@@ -48,92 +52,108 @@ EXTINCT, EXTINCT_SINGLE = 1e-200, 1e-18
 
 Rates = tuple[Lanes, Lanes, Lanes, Lanes]
 """Onset, recovery, 1 if there is no latent stage, and importation."""
+Work = tuple[LaneArray, LaneArray, LaneArray, LaneArray]
+"""The nation's `bands`, `stages`, `band_people` and `each_person`, in bundles."""
 
 
-@compiled
+@inlined
 def transmission_at(parameters: LaneArray, time: float) -> Lanes:
     since = time - lane_of(parameters[PEAK], 0)
-    x = math.pi * (since - math.floor(since + 0.5))
+    x = math.pi * (since - np.rint(since))
     y = x * x  # the sine's series, good to 1e-9 here, and far quicker than the library's cosine
+    z = y * y
     sine = x * (
-        1 - y * (1 / 6 - y * (1 / 120 - y * (1 / 5040 - y * (1 / 362880 - y * (1 / 39916800 - y * 1.606e-10)))))
+        1 - y * (1 / 6) + z * (1 / 120 - y * (1 / 5040)) + z * z * (1 / 362880 - y * (1 / 39916800) + z * 1.606e-10)
     )
     season = 1 - 2 * sine * sine
     return parameters[TRANSMISSION] * (1.0 + parameters[SEASONALITY] * season)
 
 
 @inlined
-def _steps_a_year(state: State, met: LaneArray, rates: Rates, beta: Lanes, extinct: float) -> float:
+def _steps_a_year(work: Work, rates: Rates, beta: Lanes, extinct: float) -> float:
     """Enough for the fastest epidemic in any lane."""
-    bands, (onset, recovery, direct, _) = state.bands, rates
-    infections = infectious = hazard = like(beta, 0.0)
-    for band in range(len(state.band_people)):
-        infections += bands[FORCE, band] * bands[S, band]
-        infectious += met[band] * state.band_people[band]
-        hazard = maximum(hazard, bands[FORCE, band])
-    each = beta * infections / maximum(infectious, extinct)
-    gap = onset - recovery
-    growth = 0.5 * (sqrt(gap * gap + 4.0 * onset * each) - onset - recovery) + direct * (each - recovery)
+    (bands, _, people, _), (onset, recovery, direct, _) = work, rates
+    met, growth, hazard = MET if len(bands) > 1 else PREVALENCE, like(beta, 0.0), like(bands[0, S, 0], 0.0)
+    for region in range(len(bands)):
+        infections = infectious = like(hazard, 0.0)
+        for bundle in range(bands.shape[2]):
+            infections += bands[region, FORCE, bundle] * bands[region, S, bundle]
+            infectious += bands[region, met, bundle] * people[region, bundle]
+            hazard = maximum(hazard, bands[region, FORCE, bundle])
+        each, gap = beta * over_bands(infections) / maximum(over_bands(infectious), extinct), onset - recovery
+        latent = 0.5 * (sqrt(gap * gap + 4.0 * onset * each) - onset - recovery)
+        growth = maximum(growth, latent + direct * (each - recovery))
     return float(largest(maximum(growth * (1 / GROWTH_PER_STEP), beta * hazard * (1 / HAZARD_PER_STEP))))
 
 
 @inlined
-def _slopes(state: State, at: int, band: int, rates: Rates, beta: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """−dS/dt, dE/dt and dI/dt of one band, at the three rows from `at`."""
-    bands, (onset, recovery, direct, importation) = state.bands, rates
-    infected = beta * bands[FORCE, band] * bands[at + S, band]
-    onsets = onset * bands[at + E, band] + direct * infected
-    return infected, infected - onsets, onsets + importation * state.band_people[band] - recovery * bands[at + I, band]
+def _at_stage(bands: LaneArray, stages: LaneArray, bundle: int, stage: int, years: float) -> tuple[Bands, Bands, Bands]:
+    """S, E and I at one of the four stages, which lies so many `years` into the step."""
+    if stage == 0:
+        return bands[S, bundle], bands[E, bundle], bands[I, bundle]
+    at = bundle * STAGE_NUMBERS + 3 * (stage - 1)
+    return bands[S, bundle] - years * stages[at], stages[at + E], stages[at + I]
 
 
 @inlined
-def _move(state: State, to: int, band: int, s: Lanes, e: Lanes, i: Lanes, years: float) -> None:
-    """Write the band's state, `years` along these slopes, to the three rows from `to`."""
-    bands = state.bands
-    s, e, i = bands[S, band] - s * years, bands[E, band] + e * years, bands[I, band] + i * years
-    bands[to + S, band], bands[to + E, band], bands[to + I, band] = s, e, i
-    bands[PREVALENCE, band] = i * state.each_person[band]
+def _next_stage(work: Work, rates: Rates, beta: Lanes, stage: int, years: float, ahead: float) -> None:
+    """Go `ahead` from the step's start, along the slopes at this stage."""
+    onset, recovery, direct, importation = rates
+    for region in range(len(work[0])):
+        bands, stages, people, each_person = work[0][region], work[1][region], work[2][region], work[3][region]
+        for bundle in range(bands.shape[1]):
+            s, e, i = _at_stage(bands, stages, bundle, stage, years)
+            infections = beta * s * bands[FORCE, bundle]
+            onsets = onset * e + direct * infections
+            e = bands[E, bundle] + ahead * (infections - onsets)
+            i = bands[I, bundle] + ahead * (onsets + (importation * people[bundle] - recovery * i))
+            bands[PREVALENCE, bundle], at = i * each_person[bundle], bundle * STAGE_NUMBERS + 3 * stage
+            stages[at], stages[at + E], stages[at + I] = infections, e, i
 
 
 @inlined
-def _first_stage(state: State, rates: Rates, beta: Lanes, step: float) -> None:
-    bands = state.bands
-    for band in range(len(state.band_people)):
-        s, e, i = _slopes(state, 0, band, rates, beta)
-        bands[SLOPE + S, band], bands[SLOPE + E, band], bands[SLOPE + I, band] = s, e, i
-        _move(state, STAGE, band, s, e, i, step / 2)
+def _integral(first: Bands, second: Bands, third: Bands, fourth: Bands, step: float) -> Bands:
+    return (first + 2.0 * (second + third) + fourth) * (step / 6)
 
 
 @inlined
-def _middle_stage(state: State, rates: Rates, beta: Lanes, ahead: float) -> None:
-    bands = state.bands
-    for band in range(len(state.band_people)):
-        s, e, i = _slopes(state, STAGE, band, rates, beta)
-        bands[SLOPE + S, band] += 2.0 * s
-        bands[SLOPE + E, band] += 2.0 * e
-        bands[SLOPE + I, band] += 2.0 * i
-        _move(state, STAGE, band, s, e, i, ahead)
+def _end_step(work: Work, rates: Rates, beta: Lanes, step: float, cases: LaneArray) -> None:
+    """The infections are added up by themselves, since S is too large to show a few."""
+    onset, recovery, direct, importation = rates
+    for region in range(len(work[0])):
+        bands, stages, people, each_person = work[0][region], work[1][region], work[2][region], work[3][region]
+        total = like(bands[S, 0], 0.0)
+        for bundle in range(bands.shape[1]):
+            at, (s, e, i) = bundle * STAGE_NUMBERS, _at_stage(bands, stages, bundle, 0, 0.0)
+            last = beta * _at_stage(bands, stages, bundle, 3, step)[0] * bands[FORCE, bundle]
+            infections = _integral(stages[at], stages[at + 3], stages[at + 6], last, step)
+            latent = _integral(e, stages[at + E], stages[at + 3 + E], stages[at + 6 + E], step)
+            infectious = _integral(i, stages[at + I], stages[at + 3 + I], stages[at + 6 + I], step)
+            onsets = onset * latent + direct * infections
+            i = i + (importation * step * people[bundle] - recovery * infectious) + onsets
+            bands[S, bundle], bands[E, bundle], bands[I, bundle] = s - infections, e + (infections - onsets), i
+            bands[PREVALENCE, bundle] = i * each_person[bundle]
+            bands[INFECTED, bundle] += infections
+            total += infections
+        cases[region] += maximum(over_bands(total), 0.0)
 
 
 @inlined
-def _last_stage(state: State, rates: Rates, beta: Lanes, step: float) -> Lanes:
-    """Gives the step's infections. They are added up by themselves, since S is too large to show a few."""
-    bands, infections = state.bands, like(beta, 0.0)
-    for band in range(len(state.band_people)):
-        s, e, i = _slopes(state, STAGE, band, rates, beta)
-        s += bands[SLOPE + S, band]
-        _move(state, 0, band, s, e + bands[SLOPE + E, band], i + bands[SLOPE + I, band], step / 6)
-        bands[INFECTED, band] += s * (step / 6)
-        infections += s
-    return maximum(infections * (step / 6), 0.0)
+def set_prevalence(nation: State) -> None:
+    bands, each_person = bundles(nation.bands), bundles(nation.each_person)
+    for region in range(len(bands)):
+        for bundle in range(bands.shape[2]):
+            bands[region, PREVALENCE, bundle] = bands[region, I, bundle] * each_person[region, bundle]
 
 
 @compiled
-def set_prevalence(nation: State) -> None:
+def measles_present(nation: State, parameters: LaneArray) -> bool:
+    """Whether anyone in any lane is infected, or can arrive so."""
+    present = parameters[IMPORTATION]
     for region in range(len(nation.bands)):
-        state = part(nation, region)
-        for band in range(len(state.band_people)):
-            state.bands[PREVALENCE, band] = state.bands[I, band] * state.each_person[band]
+        for band in range(nation.bands.shape[2]):
+            present += nation.bands[region, E, band] + nation.bands[region, I, band]
+    return bool(largest(present) != 0.0)
 
 
 @compiled
@@ -141,46 +161,37 @@ def transmit(
     grid: Grid, nation: State, parameters: LaneArray, year: int, start: float, end: float, cases: LaneArray
 ) -> None:
     """Move the bands from `start` to `end`, which are fractions of the year, and add to each region's `cases`."""
-    bands, contacts, regions, count = nation.bands, grid.contacts[year], len(nation.bands), nation.band_people.shape[1]
+    patches, bands, contacts, regions = nation.bands, bundles(nation.bands), grid.contacts[year], len(nation.bands)
+    work = bands, bundles(nation.stages), bundles(nation.band_people), bundles(nation.each_person)
     rates = parameters[ONSET], parameters[RECOVERY], parameters[DIRECT], parameters[IMPORTATION]
-    extinct, present = EXTINCT_SINGLE if grid.single else EXTINCT, parameters[IMPORTATION]
-    for region in range(regions):
-        for band in range(count):
-            present += bands[region, E, band] + bands[region, I, band]
-    if largest(present) == 0.0:
-        return
-
+    extinct = EXTINCT_SINGLE if grid.single else EXTINCT
     set_prevalence(nation)
-    time, beta = start, transmission_at(parameters, start)
-    fewest, steps, step = float(largest(maximum(rates[0], rates[1]))) / STAGE_PER_STEP, 0.0, 0.0
+    time, beta, boosted = start, transmission_at(parameters, start), largest(parameters[BOOSTING]) > 0
+    fewest, hurried, step = largest(maximum(rates[0], rates[1])) / STAGE_PER_STEP, True, 0.0
     while end - time > TINY:
-        meet(grid, contacts, bands, parameters, -1)
-        if steps != fewest:  # what grows slowly now will not grow fast within half a month
-            steps = fewest
-            for region in range(regions):
-                met = bands[region, MET if regions > 1 else PREVALENCE]
-                steps = max(steps, _steps_a_year(part(nation, region), met, rates, beta, extinct))
-            step = (end - time) / math.ceil((end - time) * steps * grid.pace)
-        for region in range(regions):
-            _first_stage(part(nation, region), rates, beta, step)
-
-        beta = transmission_at(parameters, time + step / 2)
-        for ahead in (step / 2, step):
-            meet(grid, contacts, bands, parameters, -1)
-            for region in range(regions):
-                _middle_stage(part(nation, region), rates, beta, ahead)
-        for region in range(regions):
-            for band in range(count):
-                bands[region, EXPOSURE, band] += beta * step * bands[region, FORCE, band]
-
-        time += step
-        beta = transmission_at(parameters, time)
-        meet(grid, contacts, bands, parameters, -1)
-        for region in range(regions):
-            cases[region] += _last_stage(part(nation, region), rates, beta, step)
+        if hurried:
+            step = (end - time) / np.ceil((end - time) * fewest * grid.pace)
+        meet(grid, contacts, patches, parameters, -1)
+        if hurried:  # what grows slowly now will not grow fast within half a month
+            needed = _steps_a_year(work, rates, beta, extinct)
+            hurried = needed > fewest
+            if hurried:
+                step = (end - time) / np.ceil((end - time) * needed * grid.pace)
+        middle, after = transmission_at(parameters, time + step / 2), transmission_at(parameters, time + step)
+        _next_stage(work, rates, beta, 0, 0.0, step / 2)
+        meet(grid, contacts, patches, parameters, -1)
+        _next_stage(work, rates, middle, 1, step / 2, step / 2)
+        meet(grid, contacts, patches, parameters, -1)
+        _next_stage(work, rates, middle, 2, step / 2, step)
+        for region in range(regions if boosted else 0):
+            for bundle in range(bands.shape[2]):
+                bands[region, EXPOSURE, bundle] += middle * step * bands[region, FORCE, bundle]
+        meet(grid, contacts, patches, parameters, -1)
+        _end_step(work, rates, after, step, cases)
+        time, beta = time + step, after
 
     for region in range(regions):
-        for band in range(count):
-            bands[region, S, band] = maximum(bands[region, S, band], 0.0)
-            bands[region, E, band] *= above(bands[region, E, band], extinct)
-            bands[region, I, band] *= above(bands[region, I, band], extinct)
+        for bundle in range(bands.shape[2]):
+            bands[region, S, bundle] = maximum(bands[region, S, bundle], 0.0)
+            bands[region, E, bundle] *= above(bands[region, E, bundle], extinct)
+            bands[region, I, bundle] *= above(bands[region, I, bundle], extinct)

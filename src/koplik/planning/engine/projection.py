@@ -79,6 +79,7 @@ class Projection:
             refinement=refinement,
             groups=groups,
             single=_single(plan, draws),
+            alone=draws.total == 1 and not draws.stochastic,
             on_compile=lambda: tell(COMPILING, 0, 0),
         )
         end = min(plan.years.decision, until or plan.years.decision)
