@@ -9,8 +9,9 @@ import numpy as np
 from timing import best, in_turn, job, row, with_draws
 
 import koplik
-from koplik.cohorts.kernel.lanes import BYTES, LaneArray, largest
-from koplik.cohorts.kernel.views import views
+from koplik.cohorts.blocks import BLOCK
+from koplik.cohorts.kernel.lanes import LaneArray, largest
+from koplik.cohorts.kernel.records import record_of
 from koplik.planning.engine.draws import Draws
 from koplik.planning.engine.projection import Projection
 
@@ -30,9 +31,9 @@ class Seed(NamedTuple):
 
 
 @numba.njit
-def _multiply_and_add(rounds, seed):
+def _multiply_and_add(rounds, seed, lanes):
     """Twelve independent chains, enough to keep every multiply-add unit busy."""
-    v = views(seed, None).value[0]
+    v = record_of(seed, None, lanes).value[0]
     a, b, c, d, e, f = v, v + 1, v + 2, v + 3, v + 4, v + 5
     g, h, i, j, k, m = v + 6, v + 7, v + 8, v + 9, v + 10, v + 11
     for _ in range(rounds):
@@ -43,8 +44,8 @@ def _multiply_and_add(rounds, seed):
 
 def peak_operations():
     rounds = 20_000_000
-    seed = Seed(np.full((1, BYTES // 4), 0.5, np.float32))
-    return rounds * 12 * 2 * seed.value.size / best(lambda: _multiply_and_add(rounds, seed))
+    seed = Seed(np.full((1, BLOCK), 0.5, np.float32))
+    return rounds * 12 * 2 * seed.value.size / best(lambda: _multiply_and_add(rounds, seed, (0,) * BLOCK))
 
 
 def report():

@@ -7,13 +7,14 @@ from statistics import NormalDist
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from koplik.cohorts.compiling import kept_compiled
 from koplik.cohorts.demography.population import Floats, Population
 from koplik.cohorts.inputs import Drawn, Programme, VaccineInputs
 
 GROUP_SHARES = np.array([0.04, 0.14, 0.32, 0.5])
 """From the least-reached up. The first must be small, since it is where measles lasts."""
 
-_TOLERANCE = 1e-10  # in the mean coverage
+_LAST_STEP = 3e-5  # in the probit; the tangent is then within 1e-10 of the curve
 _MOST_ROUNDS = 100
 
 
@@ -39,35 +40,45 @@ def shifted(coverage: Floats, shift: Drawn) -> Floats:
 
 
 def spread_out(coverage: Floats, scores: Floats, weights: Floats) -> Floats:
-    """[..., patch] Φ(a + score), with `a` such that the weighted mean is the [...] coverage."""
-    coverage, scores = np.broadcast_arrays(np.asarray(coverage, dtype=float)[..., None], scores)
-    result = np.array(coverage, order="C")
-    flat = result.reshape(-1, result.shape[-1])
-    # Patches come first, so that sums run along whole rows. Each case stops by itself, whatever it is solved with.
-    own = np.ascontiguousarray(scores.reshape(flat.shape).T)
-    todo = np.flatnonzero((flat[:, 0] > 0) & (flat[:, 0] < 1) & (own != own[0]).any(axis=0))
-    wanted, own, weight = flat[todo, 0], own[:, todo], weights[:, None]
-    own = own - _sum(weight * own)
-    probit = ndtri(wanted)
-    level = probit * np.sqrt(1 + _sum(weight * own**2))
-    for _ in range(_MOST_ROUNDS):
-        if not len(todo):
-            break
-        by_patch = ndtr(level + own)
-        mean = np.clip(_sum(weight * by_patch), 1e-300, 1 - 1e-16)
-        flat[todo] = by_patch.T
-        going = np.abs(mean - wanted) > _TOLERANCE
-        todo = todo[going]
-        wanted, probit, level, mean, own = (each[..., going] for each in (wanted, probit, level, mean, own))
-        now = ndtri(mean)  # Newton's method on the probit of the mean, which is nearly straight
-        slope = _sum(weight * np.exp((now**2 - (level + own) ** 2) / 2))
-        level = level + np.clip((probit - now) / np.maximum(slope, 1e-9), -0.5, 0.5)
+    """[..., patch] Φ(a + score), with `a` such that the mean under [..., patch] weights is the [...] coverage."""
+    coverage = np.asarray(coverage, dtype=float)[..., None]
+    result = np.empty(np.broadcast_shapes(coverage.shape, scores.shape))
+    each = np.empty((3, *result.shape))
+    each[0], each[1], each[2], result[:] = scores, weights, ndtri(coverage), coverage
+    _solve(each.reshape(3, -1, result.shape[-1]), result.reshape(-1, result.shape[-1]))
     return result
 
 
-def _sum(rows: Floats) -> Floats:
-    """Row by row: NumPy's own order of adding depends on how many columns there are."""
-    return np.asarray(sum(rows) if len(rows) <= len(GROUP_SHARES) else rows.cumsum(axis=0)[-1])
+@kept_compiled
+def _solve(given: Floats, result: Floats) -> None:
+    """By Newton's method on the logarithm of the smaller of the mean and its complement, which is nearly straight."""
+    patches = result.shape[1]
+    density = np.empty(patches)
+    for case in range(len(result)):
+        scores, weights, probit, found = given[0, case], given[1, case], given[2, case, 0], result[case]
+        side, wanted = (1.0, found[0]) if probit < 0 else (-1.0, 1 - found[0])
+        centre = variance = widest = 0.0
+        for patch in range(patches):
+            centre += weights[patch] * scores[patch]
+            widest = max(widest, abs(scores[patch] - scores[0]))
+        if not (widest > 0 and wanted > 0):
+            continue
+        for patch in range(patches):
+            variance += weights[patch] * (scores[patch] - centre) ** 2
+        level, step = probit * math.sqrt(1 + variance) - centre, 0.0
+        for _ in range(_MOST_ROUNDS):
+            level, mean, slope = level + side * step, 1e-300, 1e-300
+            for patch in range(patches):
+                z = side * (level + scores[patch])
+                found[patch], density[patch] = math.erfc(-z * 0.5**0.5) / 2, math.exp(-z * z / 2) / math.tau**0.5
+                mean, slope = mean + weights[patch] * found[patch], slope + weights[patch] * density[patch]
+            step = min(max(math.log(wanted / mean) * mean / slope, -0.5), 0.5)
+            if abs(step) < _LAST_STEP:
+                step = (wanted - mean) / slope
+                break
+        for patch in range(patches):  # along the tangent, which makes the mean exact
+            tail = min(max(found[patch] + density[patch] * step, 0.0), 1.0)
+            found[patch] = tail if side > 0 else 1 - tail
 
 
 def by_group(coverage: Floats, spread: Drawn, groups: int = len(GROUP_SHARES)) -> Floats:

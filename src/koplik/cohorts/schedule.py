@@ -104,7 +104,7 @@ def period_of(
         np.array(routine, dtype=np.int64).reshape(-1, 4),
         np.array(timing, dtype=float).reshape(-1, 4),
         np.array(rules, dtype=np.int64).reshape(-1, 5),
-        np.array([coverage.held_in(each) for each in entries]).reshape(-1, len(grid.portions)),
+        coverage.held_in(entries),
         # Only one response is pending at a time.
         max(math.ceil(12 * response.pause - 1e-6), math.floor(12 * response.delay + 1e-6) + 1) if response else 0,
     )
@@ -134,20 +134,22 @@ def _inputs(
     efficacy = [value for _, value in sorted(programme.vaccine.efficacy.items())]
     dose_ages = [age for dose in programme.routine for age in (dose.age_from, dose.age_to)]
     routine = _stacked([coverage.routine(dose) for dose in programme.routine], 2, len(coverage.years), regions)
-    numbers = [coverage.round(each, response=entry >= planned) for entry, each in enumerate(entries)]
-    return Inputs(
-        parameters(disease, programme, grid.ticks, blocks),
-        blocks.pack(stack(efficacy, draws)[..., None]),
-        blocks.pack(stack(dose_ages, draws).reshape(-1, 2, draws, 1)),
-        blocks.pack(routine),
-        blocks.pack(_stacked(numbers, regions, layout.ROUND_NUMBERS)),
+    numbers = [*coverage.rounds(entries[:planned]), *coverage.rounds(entries[planned:], response=True)]
+    packed = blocks.pack(
+        parameters=parameters(disease, programme, grid.ticks, blocks),
+        efficacy=stack(efficacy, draws)[..., None],
+        routine_ages=stack(dose_ages, draws).reshape(-1, 2, draws, 1),
+        routine_coverage=routine,
+        rounds=_stacked(numbers, regions, layout.ROUND_NUMBERS),
     )
+    packed["parameters"][-1, layout.WEIGHT, (draws * blocks.groups - 1) % blocks.width + 1 :] = 0
+    return Inputs(**packed)
 
 
 def _stacked(parts: list[Floats], *shape: int) -> Floats:
     """[part, *shape, draw, group], with those last two axes no longer than any part needs."""
-    lanes = (max((part.shape[axis] for part in parts), default=1) for axis in (-2, -1))
-    stacked = np.empty((len(parts), *shape, *lanes))
-    for row, part in zip(stacked, parts, strict=True):
-        row[:] = part
+    draws, groups = map(max, zip((1, 1), *{part.shape[-2:] for part in parts}, (1, 1), strict=True))
+    stacked = np.empty((len(parts), *shape, draws, groups))
+    for place, part in enumerate(parts):
+        stacked[place] = part
     return stacked

@@ -9,7 +9,7 @@ import numpy as np
 
 from koplik.cohorts.blocks import Blocks
 from koplik.cohorts.coverage import PatchCoverage
-from koplik.cohorts.demography.population import AGES, Floats, Population
+from koplik.cohorts.demography.population import AGES, Population
 from koplik.cohorts.grid import grid_of
 from koplik.cohorts.inputs import DiseaseInputs, Programme, VaccineInputs
 from koplik.cohorts.kernel import entry, layout
@@ -55,7 +55,7 @@ class Simulation:
 
     @cached_property
     def _blocks(self) -> Blocks:
-        return Blocks(self.draws, self.groups, self.single, self.alone)
+        return Blocks(self.draws, self.groups, single=self.single, alone=self.alone)
 
     def skip(self, programme: Programme, until: int) -> "Simulation":
         """Run to 1 January of `until`, and record nothing."""
@@ -141,20 +141,20 @@ class Simulation:
 def _outputs(grid: Grid, period: VaccinationPeriod, blocks: Blocks, wanted: dict[str, bool]) -> Outputs:
     years, regions, bands = len(period.coverage.years), len(grid.portions), grid.contacts.shape[1]
 
-    def kept(option: str, *shape: int) -> Floats:
-        return blocks.zeros(years if wanted.get(option) else 0, *shape)
+    def kept(option: str, *shape: int) -> tuple[int, ...]:
+        return years if wanted.get(option) else 0, *shape
 
-    return Outputs(
-        cases=blocks.zeros(years, regions, AGES if wanted["ages"] else 0),
-        totals=blocks.zeros(years, regions, layout.TOTALS),
+    lanes = blocks.zeros(
+        cases=(years, regions, AGES if wanted["ages"] else 0),
+        totals=(years, regions, layout.TOTALS),
         r_effective=kept("reproduction"),
         regional_r=kept("regional_r", regions),
         monthly_r=kept("monthly_r", 12),
         stocks=kept("stocks", layout.STOCKS, AGES),
-        summed_stocks=np.zeros((len(blocks), years if wanted.get("summed") else 0, layout.STOCKS, AGES), blocks.dtype),
-        year_stocks=blocks.zeros(layout.STOCKS, AGES),
+        year_stocks=(layout.STOCKS if wanted.get("summed") else 0, AGES),
         infected=kept("stocks", bands),
         monthly_susceptible=kept("months", 12, regions, bands),
-        tick_cases=blocks.zeros(years, grid.ticks, regions),
-        rounds=blocks.zeros(len(period.schedule.held_in), 4),
+        tick_cases=(years, grid.ticks, regions),
+        rounds=(len(period.schedule.held_in), 4),
     )
+    return Outputs(summed_stocks=np.zeros((len(blocks), *kept("summed", layout.STOCKS, AGES)), blocks.dtype), **lanes)

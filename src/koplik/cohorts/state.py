@@ -20,13 +20,16 @@ def state_for(grid: Grid, period: VaccinationPeriod, before: State | None, block
     def plain(*shape: int, dtype: Any = blocks.dtype) -> Any:
         return np.zeros((len(blocks), regions, *shape), dtype)
 
+    lanes = blocks.zeros(
+        cohorts=(regions, period.depth, layout.CLASSES, rows),
+        bands=(regions, layout.BAND_ROWS, padded),
+        stages=(regions, padded * layout.STAGE_NUMBERS),
+        by_age=(regions, AGES),
+        answered=(regions, 1),
+        tridiagonal=(1, 2, layout.MOST_LANCZOS_STEPS),
+    )
     state = State(
-        cohorts=blocks.zeros(regions, period.depth, layout.CLASSES, rows),
-        bands=blocks.zeros(regions, layout.BAND_ROWS, padded),
-        stages=blocks.zeros(regions, padded * layout.STAGE_NUMBERS),
-        by_age=blocks.zeros(regions, AGES),
-        answered=blocks.zeros(regions, 1),
-        tridiagonal=blocks.zeros(regions, 2, layout.MOST_LANCZOS_STEPS),
+        **lanes,
         spans=plain(period.depth, 2, dtype=np.int64),
         size=plain(rows),
         people=plain(AGES),
@@ -83,7 +86,7 @@ def extrapolated(
         layout.UNREACHABLE: 0.0,
     }
     for kind, rate in rates.items():
-        kept = np.exp(-blocks.pack(np.reshape(rate, (1, 1, -1, 1))))
+        kept = np.exp(-blocks.pack(rate=np.reshape(rate, (1, 1, -1, 1)))["rate"])
         mean = (whole[kind][:, :, row - back[:, 0]] * kept**back * weights).sum(axis=2, keepdims=True)
         older[kind] = mean * kept**ahead
         older[kind, :, :, -1:] *= turnover / (1 - (1 - turnover) * kept)

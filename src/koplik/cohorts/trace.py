@@ -13,6 +13,14 @@ from koplik.cohorts.kernel.layout import Outputs
 from koplik.cohorts.schedule import VaccinationPeriod
 
 
+def _over_regions(shares: Floats, population: Population) -> Floats:
+    """The mean of [..., region, band] shares, by the regions' parts of the band, which barely change with the years."""
+    if not shares.size or len(population.regions) == 1:
+        return shares[..., 0, :]
+    in_band = np.add.reduceat(population.regions.portions * population.people[-1], population.band_ages, axis=1)
+    return np.asarray((shares * (in_band / in_band.sum(axis=0))).sum(axis=-2))
+
+
 @dataclass(frozen=True)
 class _ByYear:
     def _joined(self, later: Self) -> dict[str, Any]:
@@ -119,8 +127,6 @@ class Trace(_ByYear):
         population, years, rounds = period.coverage.population, period.coverage.years, period.rounds
         totals, by_tick = national(out.totals, 2), national(out.tick_cases, 3)
         by_round = blocks.mean(out.rounds[:, : len(rounds)])
-        # Each region's share of a band, which changes little with the years.
-        in_band = np.add.reduceat(population.regions.portions * population.people[-1], population.band_ages, axis=1)
         return cls(
             years=years,
             rounds=rounds,
@@ -143,7 +149,7 @@ class Trace(_ByYear):
             summed_stocks=out.summed_stocks.sum(axis=0, dtype=float, keepdims=True),
             infected=blocks.mean(out.infected),
             monthly_r=blocks.mean(out.monthly_r),
-            monthly_susceptible=(blocks.mean(out.monthly_susceptible) * (in_band / in_band.sum(axis=0))).sum(axis=3),
+            monthly_susceptible=_over_regions(blocks.mean(out.monthly_susceptible), population),
             monthly_susceptible_by_patch=blocks.by_group(out.monthly_susceptible),
             by_patch=PatchTrace.of(out, period, blocks) if patches else None,
         )

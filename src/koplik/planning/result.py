@@ -1,14 +1,25 @@
 """What a run gives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from koplik.plan import Plan
 from koplik.planning.decision.agreement import Agreement, agreement_of
 from koplik.planning.decision.ranking import Ranking
+
+
+@dataclass(frozen=True)
+class _Later:
+    make: Callable[[], Any]
+
+
+def when_read(make: Callable[[], Any]) -> Any:
+    """For a field of a `Result` that is worked out when it is first read. Many callers read only the summary."""
+    return _Later(make)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +60,17 @@ class Result:
     by_region: pd.DataFrame | None = field(default=None, repr=False)
     """With regions: the same by region."""
 
+    if not TYPE_CHECKING:  # or any name would pass
+
+        def __getattribute__(self, name: str) -> Any:
+            value = super().__getattribute__(name)
+            if isinstance(value, _Later):
+                value = vars(self)[name] = value.make()
+            return value
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
     @property
     def default_fatality(self) -> bool:
         """Whether deaths and DALYs rest on the default fatality ratios, which are for poorer countries in 2019."""
@@ -77,3 +99,8 @@ class Result:
         """The tables that there are, by the names of their files."""
         values = ((each.name, getattr(self, each.name)) for each in fields(self))
         return {name: value for name, value in values if isinstance(value, pd.DataFrame)}
+
+
+def amended(result: Result, **changes: Any) -> Result:
+    """As `dataclasses.replace`, but it reads no field."""
+    return Result(**{each.name: vars(result)[each.name] for each in fields(result)} | changes)

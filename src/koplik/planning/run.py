@@ -9,12 +9,13 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
+from koplik.cohorts.inputs import VaccineInputs
 from koplik.cohorts.trace import Trace
 from koplik.plan import Plan, Strategy
 from koplik.plan.faults import show
-from koplik.plan.files.setting import setting_warnings
+from koplik.plan.files.setting import setting_warnings, sources_of
 from koplik.planning import tables
-from koplik.planning.economics.appraisal import Appraiser, Totals, all_compared
+from koplik.planning.economics.appraisal import Appraiser, Totals, all_compared, history_outcomes
 from koplik.planning.economics.costs import Prices, willingness_to_pay
 from koplik.planning.economics.incremental import acceptability_table, cost_ratios, incremental_table, value_spread
 from koplik.planning.engine.caps import cap_warnings, history_cap_warnings, spread_warnings
@@ -27,7 +28,7 @@ from koplik.planning.engine.projection import Projection
 from koplik.planning.engine.work import check_work
 from koplik.planning.fit.automatic import Calibration, calibrated
 from koplik.planning.record import record_of
-from koplik.planning.result import Result
+from koplik.planning.result import Result, amended, when_read
 from koplik.threads import Progress, default_threads, in_threads, silent
 
 _MOST_REGIONS_AT_ONCE = 1000
@@ -51,7 +52,8 @@ def run_watched(asked: Plan, progress: Progress | None, threads: int | None, wat
     check_work(asked, threads)
     calibration = calibrated(asked, progress, threads)
     result = run_calibrated(calibration, Memory(), progress or silent, threads, watch)
-    return replace(result, record=record_of(asked, result.warnings) | result.record)
+    used, warnings, record = sources_of(asked), result.warnings, result.record
+    return amended(result, record=when_read(lambda: record_of(asked, warnings, used) | record))
 
 
 def run_calibrated(
@@ -68,7 +70,7 @@ def run_calibrated(
             min(threads or default_threads(), max(_MOST_REGIONS_AT_ONCE // len(plan.regions), 1)) if plan.regions else 1
         )
         result = _result(central.projection, *_run_central(central, memory, progress, side_by_side))
-    return replace(result, record={"calibration": {"source": calibration.source}})
+    return amended(result, record={"calibration": {"source": calibration.source}})
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,7 @@ def _past(plan: Plan, draws: Draws, memory: Memory, **options: Any) -> _Past:
     def work() -> _Past:
         whole = Projection.of(plan, draws, patches=True, **options)
         light = replace(whole, history=replace(whole.history, by_patch=None))
-        return _Past(light, Appraiser(whole).past(), detail_of(whole.history, whole.burden))
+        return _Past(light, history_outcomes(whole), detail_of(whole.history, whole.burden))
 
     past = memory.recall(draws, None, work)
     return replace(past, projection=replace(past.projection, plan=plan))
@@ -100,6 +102,12 @@ class _Kept:
     totals: dict[str, Totals] = field(default_factory=dict)
     detail: dict[str, Detail] = field(default_factory=dict)
     outbreaks: dict[str, Outbreaks] = field(default_factory=dict)
+    vaccines: dict[str, VaccineInputs] = field(default_factory=dict)
+
+    def whole_outcomes(self) -> dict[str, Outcomes]:
+        discounted = next(iter(self.future.values())).keys() - self.past.keys()
+        past = self.past | {key: np.full_like(self.past["cases"], np.nan) for key in sorted(discounted)}
+        return {name: joined([past, outcomes], axis=1) for name, outcomes in self.future.items()}
 
     def whole_detail(self) -> dict[str, Detail]:
         return {name: followed_by(self.past_detail, own) for name, own in self.detail.items()}
@@ -112,13 +120,13 @@ def _run_strategies(
     projection, kept, traces = past.projection, _Kept(past.outcomes, past.detail), dict[str, Trace]()
     plan, draws, appraise = projection.plan, projection.draws, cache(lambda: Appraiser(projection))
 
-    def work(strategy: Strategy) -> tuple[Outcomes, Totals, Detail, Outbreaks | None, Trace | None]:
+    def work(strategy: Strategy) -> tuple[Outcomes, Totals, Detail, Outbreaks | None, Trace | None, VaccineInputs]:
         own = appraise()(strategy, stocks=stocks, patches=True)
         outbreaks = Outbreaks.of(own.trace.monthly_cases, plan.uncertainty.outbreak_size) if draws.stochastic else None
         if watch:
             watch(projection, strategy.name, own.trace)
         trace = replace(own.trace, by_patch=None) if stocks is True else None
-        return own.yearly, own.totals, detail_of(own.trace, projection.burden), outbreaks, trace
+        return own.yearly, own.totals, detail_of(own.trace, projection.burden), outbreaks, trace, own.programme.vaccine
 
     def recalled(strategy: Strategy, report: Progress) -> Any:
         found = memory.recall(draws, strategy, partial(work, strategy))
@@ -127,7 +135,7 @@ def _run_strategies(
 
     for strategy, found in zip(plan.strategy, in_threads(recalled, plan.strategy, threads, done), strict=True):
         name = strategy.name
-        kept.future[name], kept.totals[name], kept.detail[name], outbreaks, trace = found
+        kept.future[name], kept.totals[name], kept.detail[name], outbreaks, trace, kept.vaccines[name] = found
         if outbreaks is not None:
             kept.outbreaks[name] = outbreaks
         if trace is not None:
@@ -174,11 +182,12 @@ def _with_draws(
     totals = all_compared(drawn.totals, Prices.of(plan.costs, draws) if plan.costs else None)
     spreads = [tables.spread_of(totals), *([value_spread(totals)] if plan.costs else [])]
     summary, numbers = pd.concat([result.summary, *spreads], axis=1), {"draw": np.array(draws.numbers) + 1}
-    return replace(
+    years, before, after = range(plan.years.first, plan.years.last + 1), drawn.past, drawn.future
+    return amended(
         result,
         summary=summary,
         incremental=incremental_table(summary, willingness_to_pay(plan)) if plan.costs else None,
-        intervals=tables.interval_table(range(plan.years.first, plan.years.last + 1), drawn.past, drawn.future),
+        intervals=when_read(lambda: tables.interval_table(years, before, after)),
         draws=tables.totals_table({name: numbers | own for name, own in totals.items()}),
         inputs=tables.input_table(plan, draws),
         chances=chance_table(central.years, drawn.outbreaks) if drawn.outbreaks else None,
@@ -206,31 +215,32 @@ def _result(central: Projection, kept: _Kept, ahead: dict[str, Trace], drawn: _K
     warnings = [*plan.warnings, *setting_warnings(plan), *(plan.costs.warnings if plan.costs else ())]
     warnings += history_cap_warnings(plan, history, central.programme().vaccine)
     warnings += spread_warnings(plan, population)
-    for strategy in plan.strategy:
-        warnings += cap_warnings(
-            f"strategy {show(strategy.name)}", ahead[strategy.name], central.programme(strategy).vaccine
-        )
-    traces = {name: history.then(trace) for name, trace in ahead.items()}
-    discounted = next(iter(kept.future.values())).keys() - kept.past.keys()
-    past = kept.past | {key: np.full_like(kept.past["cases"], np.nan) for key in sorted(discounted)}
-    whole = {name: joined([past, outcomes], axis=1) for name, outcomes in kept.future.items()}
-    summary = tables.totals_table(
-        all_compared(kept.totals, Prices.of(plan.costs, central.draws) if plan.costs else None)
-    )
-    years, detail = range(plan.years.first, plan.years.last + 1), kept.whole_detail()
+    for name, trace in ahead.items():
+        warnings += cap_warnings(f"strategy {show(name)}", trace, kept.vaccines[name])
+    prices = Prices.of(plan.costs, central.draws) if plan.costs else None
+    summary = tables.totals_table(all_compared(kept.totals, prices))
+    years, burden, names = range(plan.years.first, plan.years.last + 1), central.burden, central.region_names
     means = drawn.whole_detail() if drawn else None
+
+    def traces() -> dict[str, Trace]:
+        return {name: history.then(trace) for name, trace in ahead.items()}
+
+    def by_region() -> pd.DataFrame:
+        return tables.by_region_table(population, names, years, kept.whole_detail(), means)
+
+    def by_group() -> pd.DataFrame:
+        return tables.by_group_table(population, years, kept.whole_detail(), means)
+
     return Result(
         plan=plan,
         summary=pd.concat([summary, cost_ratios(summary)], axis=1) if plan.costs else summary,
         incremental=incremental_table(summary, willingness_to_pay(plan)) if plan.costs else None,
-        annual=tables.annual_table(population, years, whole),
-        by_age=tables.by_age_table(central.burden, traces, means),
-        immunity=tables.immunity_table(population, years, means or detail),
-        by_group=tables.by_group_table(population, years, detail, means) if central.start.groups > 1 else None,
-        by_region=tables.by_region_table(population, central.region_names, years, detail, means)
-        if central.region_names
-        else None,
-        campaigns=tables.campaign_table(traces),
+        annual=when_read(lambda: tables.annual_table(population, years, kept.whole_outcomes())),
+        by_age=when_read(lambda: tables.by_age_table(burden, traces(), means)),
+        immunity=when_read(lambda: tables.immunity_table(population, years, means or kept.whole_detail())),
+        by_group=when_read(by_group) if central.start.groups > 1 else None,
+        by_region=when_read(by_region) if names else None,
+        campaigns=when_read(lambda: tables.campaign_table(traces())),
         warnings=tuple(warnings),
         record={},
     )

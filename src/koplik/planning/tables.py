@@ -30,12 +30,16 @@ def _texts(names: tuple[str, ...]) -> Any:
     return pd.Index(names).array
 
 
-def _stacked(by_strategy: Mapping[str, Mapping[str, np.ndarray]]) -> pd.DataFrame:
+def _columns(by_strategy: Mapping[str, Mapping[str, np.ndarray]]) -> dict[str, Any]:
     parts = list(by_strategy.values())
     lengths = [len(next(iter(part.values()))) for part in parts]
-    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    names = _texts(tuple(by_strategy)).take(np.repeat(np.arange(len(parts)), lengths))
-    return pd.DataFrame({"strategy": names, **columns}, copy=False)
+    names = _texts(tuple(by_strategy))
+    names = names.copy() if set(lengths) == {1} else names.take(np.repeat(np.arange(len(parts)), lengths))
+    return {"strategy": names} | {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def _stacked(by_strategy: Mapping[str, Mapping[str, np.ndarray]]) -> pd.DataFrame:
+    return pd.DataFrame(_columns(by_strategy), copy=False)
 
 
 def annual_table(population: Population, years: range, central: Mapping[str, Outcomes]) -> pd.DataFrame:
@@ -153,10 +157,10 @@ def campaign_table(central: Mapping[str, Trace]) -> pd.DataFrame:
 
 
 def totals_table(totals: Mapping[str, Mapping[str, Floats]]) -> pd.DataFrame:
-    table = _stacked(totals)
-    years = table["elimination_year"].to_numpy()
-    table["elimination_year"] = pd.arrays.IntegerArray(np.nan_to_num(years).astype(np.int64), np.isnan(years))
-    return table
+    columns = _columns(totals)
+    never = np.isnan(years := columns["elimination_year"])
+    columns["elimination_year"] = pd.arrays.IntegerArray(np.where(never, 0, years).astype(np.int64), never)
+    return pd.DataFrame(columns, copy=False)
 
 
 def spread_of(totals: Mapping[str, Mapping[str, Floats]]) -> pd.DataFrame:

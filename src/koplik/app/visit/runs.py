@@ -9,7 +9,7 @@ from koplik.planning.engine.projection import MANY_DRAWS
 from koplik.planning.engine.work import check_work
 from koplik.planning.fit.automatic import Calibration, calibrated
 from koplik.planning.record import record_of
-from koplik.planning.result import Result
+from koplik.planning.result import Result, amended
 from koplik.planning.run import run, run_calibrated
 from koplik.threads import Progress
 
@@ -47,7 +47,7 @@ class Runs:
             result = run_calibrated(calibration, self._memory, progress)
             if plan.draws and not result.plan.draws:  # The plan itself did not ask for none.
                 own = tuple(each for each in result.warnings if "draws = 0" not in each)
-                result = replace(result, warnings=own)
+                result = amended(result, warnings=own)
             self._live = plan, result
         return result
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numba
 from numba.core import event
 
+from koplik.cohorts.compiling import kept_compiled
 from koplik.cohorts.kernel.driver import run_year
 from koplik.cohorts.kernel.equilibrium import endemic_equilibrium
 from koplik.cohorts.kernel.layout import Generators, Grid, Inputs, Outputs, Schedule, State
@@ -56,10 +57,7 @@ def _entry() -> Any:
                 )
         return fingerprint
 
-    try:
-        return numba.njit(nogil=True, cache=True, _nrt=False, no_cfunc_wrapper=True)(kernel)
-    except RuntimeError:  # no folder can be written, not even the user's own: compile in every process
-        return numba.njit(nogil=True, _nrt=False, no_cfunc_wrapper=True)(kernel)
+    return kept_compiled(kernel, _nrt=False)
 
 
 _kernel = _entry()

@@ -187,7 +187,7 @@ class State(NamedTuple):
     answered: LaneArray
     """[1] the last month whose cases set off a response."""
     tridiagonal: LaneArray
-    """[(diagonal, square of the next entry), step] working space for the reproduction number."""
+    """[(diagonal, square of the next entry), step] working space for the reproduction number, one for the nation."""
     spans: Integers
     """[layer, (first row, end)] the rows in which a layer holds anyone who has had a dose."""
     size: Floats

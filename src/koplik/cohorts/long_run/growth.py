@@ -1,12 +1,13 @@
 """How fast a little infection grows while the susceptibles go round a cycle: the leading Floquet exponent."""
 
 import math
+from functools import partial
 from typing import Any
 
-import numba
 import numpy as np
 
 from koplik.cohorts.blocks import stack
+from koplik.cohorts.compiling import kept_compiled
 from koplik.cohorts.demography.population import Floats
 from koplik.cohorts.inputs import DiseaseInputs
 
@@ -50,14 +51,7 @@ def _steps(infection: Floats, contacts: Floats, onset: float, recovery: float) -
     return np.ceil(np.maximum(fastest / _FASTEST_A_STEP, leading / _LEADING_A_STEP) / 12).astype(np.int64)
 
 
-def _compiled(function: Any) -> Any:
-    try:
-        return numba.njit(nogil=True, fastmath=True, cache=True)(function)
-    except RuntimeError:  # no folder can be written
-        return numba.njit(nogil=True, fastmath=True)(function)
-
-
-@_compiled
+@partial(kept_compiled, fastmath=True)
 def _exponent(
     infection: Floats, contacts: Floats, shares: Floats, mixing: float, onset: float, recovery: float, steps: Any
 ) -> float:

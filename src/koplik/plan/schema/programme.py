@@ -76,6 +76,8 @@ class Campaign(TomlTable):
     def times(self, last: int) -> list[float]:
         """When the round is held by the end of the year `last`, in decimal years."""
         start = decimal_year(self.date)
+        if self.every is None:
+            return [start] if self.date.year <= last else []
         return [start + repeat * (self.every or 0) for repeat in range(self.count(last))]
 
     @model_validator(mode="after")

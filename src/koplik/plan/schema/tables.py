@@ -69,7 +69,8 @@ class PlanTables(TomlTable):
     @property
     def draws(self) -> int:
         """How many draws to run: none when nothing is uncertain."""
-        return self.uncertainty.draws if self.uncertainty.stochastic or self.uncertain() else 0
+        asked = self.uncertainty.draws
+        return asked if asked and (self.uncertainty.stochastic or self.uncertain()) else 0
 
     def ranges(self) -> dict[str, Range]:
         """The uncertain inputs by dotted key, such as "vaccine.efficacy.9 months" or "strategy.1.vaccine.waning"."""

@@ -47,14 +47,6 @@ class Appraiser:
             self._dalys = prices.daly_weights(projection.burden, self.years, self.years.start)
             self._dalys_after = prices.daly_weights(after.burden, after.years, self.years.start) * WEIGHTS[:, None]
 
-    def past(self) -> Outcomes:
-        """History's outcomes, from `first` to the decision."""
-        at = self.projection
-        outcomes = at.burden.outcomes(at.history)
-        if self.prices:
-            outcomes |= self.prices.spending(at.history, at.programme(), at.burden)
-        return outcomes
-
     def __call__(
         self,
         strategy: Strategy,
@@ -96,6 +88,15 @@ class Appraiser:
                 "dalys_after_discounted": (later.cases * self._dalys_after).sum(axis=(1, 2)),
             }
         return Appraisal(programme, trace, yearly, totals, later)
+
+
+def history_outcomes(projection: Projection) -> Outcomes:
+    """From `first` to the decision."""
+    outcomes, costs = projection.burden.outcomes(projection.history), projection.plan.costs
+    if costs:
+        prices = Prices.of(costs, projection.draws)
+        outcomes |= prices.spending(projection.history, projection.programme(), projection.burden)
+    return outcomes
 
 
 def joined_totals(parts: list[Totals]) -> Totals:

@@ -48,6 +48,7 @@ class Projection:
     start: Simulation
     decision: Simulation
     history: Trace
+    past_programme: Programme
 
     @classmethod
     def of(
@@ -91,7 +92,7 @@ class Projection:
         )
         if draws.stochastic:
             decision = replace(decision, seeds=tuple((plan.uncertainty.seed, number) for number in draws.numbers))
-        return cls(plan, draws, Burden.of(plan, population, draws), start, decision, history)
+        return cls(plan, draws, Burden.of(plan, population, draws), start, decision, history, programme)
 
     @property
     def population(self) -> Population:
@@ -119,7 +120,7 @@ class Projection:
 
     def programme(self, strategy: Strategy | None = None) -> Programme:
         """History's doses, or those of a strategy, which need not be one of the plan's."""
-        return programme_of(self.plan, self.population, self.draws, strategy)
+        return programme_of(self.plan, self.population, self.draws, strategy) if strategy else self.past_programme
 
     def under(self, strategy: Strategy, *, until: int | None = None, stocks: bool = False) -> Trace:
         """From the decision to 1 January of `until`, or to the end of the last year."""

@@ -29,6 +29,8 @@ from koplik.planning.regions.inputs import held_in, with_regions
 Coverage = float | dict[int, float] | None
 
 _NOT_PLAIN = ("efficacy", "waning_two_doses", "spread", "stated")
+_PLAIN = [each.name for each in fields(VaccineInputs) if each.name not in _NOT_PLAIN]
+_HISTORY = Strategy(name="history")
 _COUNTED = ("vaccine.coverage_factor", "vaccine.unreachable", "vaccine.campaign_ceiling")
 """The inputs on which the doses of a plan depend."""
 
@@ -47,8 +49,8 @@ def disease_of(plan: Plan, draws: Draws) -> DiseaseInputs:
 
 def programme_of(plan: Plan, population: Population, draws: Draws, strategy: Strategy | None = None) -> Programme:
     """History's doses, or those of a strategy, which hold from the decision on."""
-    written = plan.vaccine_for(strategy) if strategy else plan.vaccine
     own = strategy.vaccine.given() if strategy else {}
+    written = plan.vaccine_for(strategy) if strategy and own else plan.vaccine
 
     def key(name: str) -> str:
         return f"strategy.vaccine.{name}" if name in own else f"vaccine.{name}"
@@ -57,8 +59,7 @@ def programme_of(plan: Plan, population: Population, draws: Draws, strategy: Str
         age = getattr(written, name)
         return (draws.value(key(name), age),) * 2 if isinstance(age, Range) else (age.start, age.end)
 
-    names = (each.name for each in fields(VaccineInputs) if each.name not in _NOT_PLAIN)
-    values: dict[str, Any] = {name: draws.value(key(name), getattr(written, name)) for name in names}
+    values: dict[str, Any] = {name: draws.value(key(name), getattr(written, name)) for name in _PLAIN}
     two_doses = written.waning_two_doses
     vaccine = VaccineInputs(
         efficacy=draws.by_age(key("efficacy"), written.efficacy),
@@ -69,7 +70,7 @@ def programme_of(plan: Plan, population: Population, draws: Draws, strategy: Str
     )
 
     years = np.arange(population.first_year, population.last_year + 1)
-    history, silent = plan.history, strategy or Strategy(name="history")
+    history, silent = plan.history, strategy or _HISTORY
     mcv1 = coverage_by_year(plan, years, history.mcv1, silent.mcv1, introduced=history.introduced)
     mcv2 = coverage_by_year(plan, years, history.mcv2, silent.mcv2, introduced=history.mcv2_introduced)
     routine = (
@@ -137,7 +138,8 @@ def _campaigns(plan: Plan, strategy: Strategy) -> Sequence[Campaign]:
 def _phases_from(year: int, plan: Plan, strategies: Iterable[Strategy]) -> frozenset[str]:
     """The phased campaigns to which any of these strategies adds a round, from `year` to the follow-up's end."""
     last = plan.years.last + FOLLOW_UP_YEARS
-    phased = ([each for each in _campaigns(plan, strategy) if each.phase_of] for strategy in strategies)
+    lists = {id(campaigns): campaigns for campaigns in (_campaigns(plan, strategy) for strategy in strategies)}
+    phased = ([each for each in campaigns if each.phase_of] for campaigns in lists.values())
     going_on = (own for own in phased if any(each.every or each.date.year >= year for each in own))
     rounds = (each for campaigns in going_on for each in rounds_of(plan, campaigns, last))
     return frozenset(each.phase_of for each in rounds if each.phase_of and each.time >= year)

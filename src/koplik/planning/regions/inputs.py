@@ -20,7 +20,9 @@ def region_names(plan: Plan) -> tuple[str, ...]:
 
 def held_in(plan: Plan, campaign: Campaign) -> tuple[int, ...] | None:
     """The `regions` of the campaign's rounds."""
-    numbers = plan.regions_named(campaign.regions or ())
+    if not campaign.regions:
+        return None
+    numbers = plan.regions_named(campaign.regions)
     return numbers if 0 < len(numbers) < len(plan.regions) else None
 
 
