@@ -23,7 +23,7 @@ def _multiply(matrix: Floats, vector: LaneArray, out: LaneArray) -> None:
 @compiled
 def _travel(travel: Travel, patches: LaneArray) -> None:
     """From PREVALENCE to MET. A traveller meets the same access group, so regions that are alike behave as one."""
-    bands = bundles(patches)
+    bands = wide_bundles(patches)
     for bundle in range(bands.shape[2]):
         pool = like(bands[0, MET, 0], 0.0)
         for region in range(len(bands)):

@@ -71,8 +71,8 @@ WEIGHT = _parameter("the same, but 0 in a spare lane")
 
 # Rows of a region's bands. S, E and I are people. GATHERED is S when the cohorts last agreed with it, INFECTED the
 # infections since then, and EXPOSURE the hazard since the last tick. The rest is working space.
-BAND_ROWS = 12
-S, E, I, GATHERED, INFECTED, EXPOSURE, FORCE, PREVALENCE, MET, ESCAPED, VECTOR, SPARE = range(BAND_ROWS)  # noqa: E741
+BAND_ROWS = 13  # one to spare: with an even number, all regions would compete for the same few places in the cache
+S, E, I, GATHERED, INFECTED, EXPOSURE, FORCE, PREVALENCE, MET, ESCAPED, VECTOR, SPARE = range(12)  # noqa: E741
 STAGE_NUMBERS = 9
 """The rate of infection at the first three stages of a step, and E and I at the last three."""
 MOST_LANCZOS_STEPS = 40
