@@ -23,7 +23,7 @@ def state_for(grid: Grid, period: VaccinationPeriod, before: State | None, block
     lanes = blocks.zeros(
         cohorts=(regions, period.depth, layout.CLASSES, rows),
         bands=(regions, layout.BAND_ROWS, padded),
-        stages=(regions, padded * layout.STAGE_NUMBERS),
+        changes=(regions, padded * 3),
         by_age=(regions, AGES),
         answered=(regions, 1),
         tridiagonal=(1, 2, layout.MOST_LANCZOS_STEPS),

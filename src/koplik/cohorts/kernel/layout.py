@@ -73,8 +73,6 @@ WEIGHT = _parameter("the same, but 0 in a spare lane")
 # infections since then, and EXPOSURE the hazard since the last tick. The rest is working space.
 BAND_ROWS = 13  # one to spare: with an even number, all regions would compete for the same few places in the cache
 S, E, I, GATHERED, INFECTED, EXPOSURE, FORCE, PREVALENCE, MET, ESCAPED, VECTOR, SPARE = range(12)  # noqa: E741
-STAGE_NUMBERS = 9
-"""The rate of infection at the first three stages of a step, and E and I at the last three."""
 MOST_LANCZOS_STEPS = 40
 
 INDEPENDENT, VACCINATED_FIRST, ZERO_DOSE_FIRST, BY_ODDS = range(4)
@@ -180,8 +178,8 @@ class State(NamedTuple):
     """[layer, class, row]"""
     bands: LaneArray
     """[band row, band]"""
-    stages: LaneArray
-    """[band × stage number] working space for the fast clock."""
+    changes: LaneArray
+    """[band × (S, E, I)] working space: how far a step of the fast clock has moved them."""
     by_age: LaneArray
     """[age] susceptible people, when the cohorts last agreed with the bands."""
     answered: LaneArray

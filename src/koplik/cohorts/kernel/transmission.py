@@ -1,4 +1,4 @@
-"""The fast clock: S, E and I of each contact band, by the classical Runge–Kutta method."""
+"""The fast clock: S, E and I of each contact band, by Shu and Osher's third-order Runge–Kutta method."""
 
 import math
 
@@ -6,7 +6,6 @@ import numpy as np
 
 from koplik.cohorts.kernel.contacts import meet
 from koplik.cohorts.kernel.lanes import (
-    Bands,
     LaneArray,
     Lanes,
     above,
@@ -32,7 +31,6 @@ from koplik.cohorts.kernel.layout import (
     PREVALENCE,
     RECOVERY,
     SEASONALITY,
-    STAGE_NUMBERS,
     TINY,
     TRANSMISSION,
     E,
@@ -45,6 +43,7 @@ from koplik.cohorts.kernel.views import bundles
 
 # The most that one step may hold of each rate. Up to about 1, a stage cannot overdraw a compartment.
 STAGE_PER_STEP = 1.05
+BOTH_STAGES_PER_STEP = 1.9  # with growth, the fastest decay; the method is stable up to 2.5
 GROWTH_PER_STEP = 0.25
 HAZARD_PER_STEP = 0.5
 # People. Below it, arithmetic would soon slow a hundredfold on denormal numbers.
@@ -53,7 +52,7 @@ EXTINCT, EXTINCT_SINGLE = 1e-200, 1e-18
 Rates = tuple[Lanes, Lanes, Lanes, Lanes]
 """Onset, recovery, 1 if there is no latent stage, and importation."""
 Work = tuple[LaneArray, LaneArray, LaneArray, LaneArray]
-"""The nation's `bands`, `stages`, `band_people` and `each_person`, in bundles."""
+"""The nation's `bands`, `changes`, `band_people` and `each_person`, in bundles."""
 
 
 @inlined
@@ -87,55 +86,37 @@ def _steps_a_year(work: Work, rates: Rates, beta: Lanes, extinct: float) -> floa
 
 
 @inlined
-def _at_stage(bands: LaneArray, stages: LaneArray, bundle: int, stage: int, years: float) -> tuple[Bands, Bands, Bands]:
-    """S, E and I at one of the four stages, which lies so many `years` into the step."""
-    if stage == 0:
-        return bands[S, bundle], bands[E, bundle], bands[I, bundle]
-    at = bundle * STAGE_NUMBERS + 3 * (stage - 1)
-    return bands[S, bundle] - years * stages[at], stages[at + E], stages[at + I]
+def _stage(work: Work, rates: Rates, beta: Lanes, step: float, stage: int, cases: LaneArray) -> None:
+    """One of a step's three stages. Each adds a whole step at its own slopes to the changes so far, and keeps a part.
 
-
-@inlined
-def _next_stage(work: Work, rates: Rates, beta: Lanes, stage: int, years: float, ahead: float) -> None:
-    """Go `ahead` from the step's start, along the slopes at this stage."""
+    The changes are held apart from S, E and I until the last, since S is too large to show a few infections.
+    """
     onset, recovery, direct, importation = rates
+    kept = 1.0 if stage == 0 else 1 / 4 if stage == 1 else 2 / 3
     for region in range(len(work[0])):
-        bands, stages, people, each_person = work[0][region], work[1][region], work[2][region], work[3][region]
-        for bundle in range(bands.shape[1]):
-            s, e, i = _at_stage(bands, stages, bundle, stage, years)
-            infections = beta * s * bands[FORCE, bundle]
-            onsets = onset * e + direct * infections
-            e = bands[E, bundle] + ahead * (infections - onsets)
-            i = bands[I, bundle] + ahead * (onsets + (importation * people[bundle] - recovery * i))
-            bands[PREVALENCE, bundle], at = i * each_person[bundle], bundle * STAGE_NUMBERS + 3 * stage
-            stages[at], stages[at + E], stages[at + I] = infections, e, i
-
-
-@inlined
-def _integral(first: Bands, second: Bands, third: Bands, fourth: Bands, step: float) -> Bands:
-    return (first + 2.0 * (second + third) + fourth) * (step / 6)
-
-
-@inlined
-def _end_step(work: Work, rates: Rates, beta: Lanes, step: float, cases: LaneArray) -> None:
-    """The infections are added up by themselves, since S is too large to show a few."""
-    onset, recovery, direct, importation = rates
-    for region in range(len(work[0])):
-        bands, stages, people, each_person = work[0][region], work[1][region], work[2][region], work[3][region]
+        bands, changes, people, each_person = work[0][region], work[1][region], work[2][region], work[3][region]
         total = like(bands[S, 0], 0.0)
         for bundle in range(bands.shape[1]):
-            at, (s, e, i) = bundle * STAGE_NUMBERS, _at_stage(bands, stages, bundle, 0, 0.0)
-            last = beta * _at_stage(bands, stages, bundle, 3, step)[0] * bands[FORCE, bundle]
-            infections = _integral(stages[at], stages[at + 3], stages[at + 6], last, step)
-            latent = _integral(e, stages[at + E], stages[at + 3 + E], stages[at + 6 + E], step)
-            infectious = _integral(i, stages[at + I], stages[at + 3 + I], stages[at + 6 + I], step)
-            onsets = onset * latent + direct * infections
-            i = i + (importation * step * people[bundle] - recovery * infectious) + onsets
-            bands[S, bundle], bands[E, bundle], bands[I, bundle] = s - infections, e + (infections - onsets), i
-            bands[PREVALENCE, bundle] = i * each_person[bundle]
-            bands[INFECTED, bundle] += infections
-            total += infections
-        cases[region] += maximum(over_bands(total), 0.0)
+            at, s, e, i = 3 * bundle, bands[S, bundle], bands[E, bundle], bands[I, bundle]
+            if stage:
+                s, e, i = s - changes[at + S], e + changes[at + E], i + changes[at + I]
+            infected = beta * step * s * bands[FORCE, bundle]
+            onsets = onset * step * e + direct * infected
+            latent, infectious = infected - onsets, onsets + (importation * step * people[bundle] - recovery * step * i)
+            if stage:
+                infected, latent = kept * (changes[at + S] + infected), kept * (changes[at + E] + latent)
+                infectious = kept * (changes[at + I] + infectious)
+            bands[PREVALENCE, bundle] = (bands[I, bundle] + infectious) * each_person[bundle]
+            if stage < 2:
+                changes[at + S], changes[at + E], changes[at + I] = infected, latent, infectious
+            else:
+                bands[S, bundle] -= infected
+                bands[E, bundle] += latent
+                bands[I, bundle] += infectious
+                bands[INFECTED, bundle] += infected
+                total += infected
+        if stage == 2:
+            cases[region] += maximum(over_bands(total), 0.0)
 
 
 @inlined
@@ -162,12 +143,13 @@ def transmit(
 ) -> None:
     """Move the bands from `start` to `end`, which are fractions of the year, and add to each region's `cases`."""
     patches, bands, contacts, regions = nation.bands, bundles(nation.bands), grid.contacts[year], len(nation.bands)
-    work = bands, bundles(nation.stages), bundles(nation.band_people), bundles(nation.each_person)
+    work = bands, bundles(nation.changes), bundles(nation.band_people), bundles(nation.each_person)
     rates = parameters[ONSET], parameters[RECOVERY], parameters[DIRECT], parameters[IMPORTATION]
     extinct = EXTINCT_SINGLE if grid.single else EXTINCT
     set_prevalence(nation)
     time, beta, boosted = start, transmission_at(parameters, start), largest(parameters[BOOSTING]) > 0
-    fewest, hurried, step = largest(maximum(rates[0], rates[1])) / STAGE_PER_STEP, True, 0.0
+    each, both = largest(maximum(rates[0], rates[1])), largest(rates[0] + rates[1])
+    fewest, hurried, step = max(each / STAGE_PER_STEP, both / BOTH_STAGES_PER_STEP), True, 0.0
     while end - time > TINY:
         if hurried:
             step = (end - time) / np.ceil((end - time) * fewest * grid.pace)
@@ -178,16 +160,14 @@ def transmit(
             if hurried:
                 step = (end - time) / np.ceil((end - time) * needed * grid.pace)
         middle, after = transmission_at(parameters, time + step / 2), transmission_at(parameters, time + step)
-        _next_stage(work, rates, beta, 0, 0.0, step / 2)
+        _stage(work, rates, beta, step, 0, cases)
         meet(grid, contacts, patches, parameters, -1)
-        _next_stage(work, rates, middle, 1, step / 2, step / 2)
+        _stage(work, rates, after, step, 1, cases)
         meet(grid, contacts, patches, parameters, -1)
-        _next_stage(work, rates, middle, 2, step / 2, step)
+        _stage(work, rates, middle, step, 2, cases)
         for region in range(regions if boosted else 0):
             for bundle in range(bands.shape[2]):
                 bands[region, EXPOSURE, bundle] += middle * step * bands[region, FORCE, bundle]
-        meet(grid, contacts, patches, parameters, -1)
-        _end_step(work, rates, after, step, cases)
         time, beta = time + step, after
 
     for region in range(regions):

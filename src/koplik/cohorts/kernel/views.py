@@ -145,7 +145,7 @@ def _bundled(of_registers: float) -> Any:
     return intrinsic(typed)
 
 
-bundles = _bundled(1 / 16)
-"""A view whose last axis is the padded bands, as `Bands` that each fill a sixteenth of the registers."""
+bundles = _bundled(1 / 32)
+"""A view whose last axis is the padded bands, as `Bands` that each fill one register."""
 wide_bundles = _bundled(1 / 4)
 """The same for sums, which need few other registers."""
