@@ -5,7 +5,7 @@ import queue
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 Progress: TypeAlias = Callable[[str, int, int], None]
 """Told what is being done, how much of it is done, and how much there is. A total of 0 marks a lasting message."""
@@ -23,6 +23,11 @@ def default_threads() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     limit = os.environ.get("NUMBA_NUM_THREADS", "")
     return min(cores, int(limit)) if limit.isdecimal() and int(limit) > 0 else cores
+
+
+def side_by_side(jobs: Sequence[Callable[[Progress], Any]], threads: int, progress: Progress = silent) -> list[Any]:
+    """`in_threads` for jobs of different kinds."""
+    return in_threads(lambda job, report: job(report), jobs, threads, progress)
 
 
 def in_threads(

@@ -14,6 +14,7 @@ from koplik.app.views.wording import for_the_page
 from koplik.app.visit import runs
 from koplik.plan import parse_plan
 from koplik.planning.advise import frontiers, next_campaigns
+from koplik.planning.advise.quick import frontier_finder
 from koplik.report.advice import sentences
 from koplik.report.common.wording import count
 from koplik.report.run.answer import standing_notes
@@ -39,14 +40,20 @@ def test_the_headline_gives_the_agreement_first_and_then_the_strategy_in_hand(vi
 
 def test_advice_follows_each_change_and_redoes_only_what_changed(visitor, monkeypatch):
     asked = []
-    monkeypatch.setattr(advice, "frontiers", lambda plan, some: asked.append(len(some)) or frontiers(plan, some))
+
+    def counting(plan):
+        find = frontier_finder(plan)
+        asked.append("history")
+        return lambda strategy: asked.append(strategy.name) or find(strategy)
+
+    monkeypatch.setattr(advice, "frontier_finder", counting)
     answers = Answers(visitor.visit.runs)
     visitor.use("view-elimination")
     for control, value in (("strategy.1.mcv1:0", "99"), ("step-assumptions", ""), ("disease.r0:reset", "")):
         shown = answers.to(Question.of(visitor.visit), lambda *_: None)["view"]
         visitor.use(control, value)
     again = answers.to(Question.of(visitor.visit), lambda *_: None)["view"]
-    assert asked == [2, 1, 2]
+    assert asked == ["history", "Status quo", "Routine", "Routine", "history", "Status quo", "Routine"]
     assert shown != again == Answers(runs.Runs()).to(Question.of(visitor.visit), lambda *_: None)["view"]
     assert for_the_page(sentences.coverage_text(frontiers(visitor.plan)["Routine"])) in visitor.answer()
     timing = next_campaigns(visitor.plan)["Routine"]

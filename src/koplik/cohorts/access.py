@@ -42,10 +42,10 @@ def shifted(coverage: Floats, shift: Drawn) -> Floats:
 def spread_out(coverage: Floats, scores: Floats, weights: Floats) -> Floats:
     """[..., patch] Φ(a + score), with `a` such that the mean under [..., patch] weights is the [...] coverage."""
     coverage = np.asarray(coverage, dtype=float)[..., None]
-    result = np.empty(np.broadcast_shapes(coverage.shape, scores.shape))
+    result, patches = np.empty(np.broadcast_shapes(coverage.shape, scores.shape)), scores.shape[-1]
     each = np.empty((3, *result.shape))
     each[0], each[1], each[2], result[:] = scores, weights, ndtri(coverage), coverage
-    _solve(each.reshape(3, -1, result.shape[-1]), result.reshape(-1, result.shape[-1]))
+    _solve(each.reshape(3, -1, patches), result.reshape(-1, patches))
     return result
 
 

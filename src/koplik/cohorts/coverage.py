@@ -66,7 +66,7 @@ class PatchCoverage:
             return regional[..., None]
         new = np.ones(len(regional), dtype=bool)  # most years ahead are like the one before
         new[1:] = (regional[1:] != regional[:-1]).any(axis=(1, 2)) | (self._spread[1:] != self._spread[:-1]).any(axis=1)
-        return by_group(regional[new], self._spread[new, None], self.groups)[new.cumsum() - 1]
+        return np.asarray(by_group(regional[new], self._spread[new, None], self.groups)[new.cumsum() - 1])
 
     def routine(self, dose: Routine) -> Floats:
         """[(true, on the record), year, region, draw, group]"""

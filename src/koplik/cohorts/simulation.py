@@ -20,6 +20,9 @@ from koplik.cohorts.trace import Trace
 from koplik.errors import SolveError
 from koplik.threads import default_threads, in_threads
 
+_YEARS_A_THREAD = 64
+"""Of one block in one region. Less work takes longer to hand to a thread than to do."""
+
 
 @dataclass(frozen=True)
 class Simulation:
@@ -115,7 +118,8 @@ class Simulation:
         start = entry.CONTINUE if self._state else entry.START_ENDEMIC if self.endemic else entry.START_NAIVE
 
         count = len(blocks)
-        threads = min(self.threads or default_threads(), count)
+        worth = 1 + count * len(grid.portions) * years // _YEARS_A_THREAD
+        threads = min(self.threads or default_threads(), count, worth)
         calls = count if self.seeds else threads  # each block has generators of its own
 
         def arguments(call: int) -> tuple[Any, ...]:

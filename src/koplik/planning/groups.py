@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy.special import ndtri
 
 from koplik.cohorts.access import GROUP_SHARES, by_group, shifted
@@ -31,6 +30,7 @@ def group_coverage(coverage: float, spread: float | Sequence[float]) -> list[tup
 
 def spread_for(coverage: float, least: float) -> float:
     """The spread at which the least-reached group has the coverage `least`."""
+    from scipy.optimize import brentq  # slow to import
 
     def excess(spread: float) -> float:
         return group_coverage(coverage, spread)[0][1] - least

@@ -12,7 +12,9 @@ ENOUGH_DRAWS = 100
 
 def on_average(table: pd.DataFrame) -> pd.DataFrame:
     """The table with each column replaced by its mean over the draws, where it has one."""
-    return table.assign(**{key.removesuffix(MEAN): table[key] for key in map(str, table) if key.endswith(MEAN)})
+    columns = {str(key): values.array for key, values in table.items()}
+    means = {key.removesuffix(MEAN): values for key, values in columns.items() if key.endswith(MEAN)}
+    return pd.DataFrame(columns | means, index=table.index)
 
 
 def interval_95(values: ArrayLike) -> tuple[float, float]:

@@ -29,7 +29,7 @@ from koplik.planning.engine.work import check_work
 from koplik.planning.fit.automatic import Calibration, calibrated
 from koplik.planning.record import record_of
 from koplik.planning.result import Result, amended, when_read
-from koplik.threads import Progress, default_threads, in_threads, silent
+from koplik.threads import Progress, default_threads, in_threads, side_by_side, silent
 
 _MOST_REGIONS_AT_ONCE = 1000
 """Over strategies that run side by side, for which they take about 2 GB. A nation's are too quick to be worth it."""
@@ -66,10 +66,10 @@ def run_calibrated(
     if plan.draws:
         result = _with_draws(central, Draws.of(plan), memory, progress, threads or default_threads(), watch)
     else:
-        side_by_side = (
+        at_once = (
             min(threads or default_threads(), max(_MOST_REGIONS_AT_ONCE // len(plan.regions), 1)) if plan.regions else 1
         )
-        result = _result(central.projection, *_run_central(central, memory, progress, side_by_side))
+        result = _result(central.projection, *_run_central(central, memory, progress, at_once))
     return amended(result, record={"calibration": {"source": calibration.source}})
 
 
@@ -175,7 +175,7 @@ def _with_draws(
 
     jobs: list[Callable[[Progress], Any]] = [partial(run_chunk, chunk) for chunk in chunks]
     jobs.append(lambda _: _run_central(past, memory, silent))  # last, to fill the time of the first free thread
-    *parts, (kept, traces) = in_threads(lambda job, report: job(report), jobs, outer, count)
+    *parts, (kept, traces) = side_by_side(jobs, outer, count)
     drawn = _joined(parts, len(draws))
     result = _result(central, kept, traces, drawn)
 

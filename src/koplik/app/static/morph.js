@@ -34,7 +34,7 @@ window.morph = (() => {
     }
     if (old.matches("[data-answer]")) return;
     if (old.matches("koplik-figure")) {
-      if (old.firstChild.textContent !== next.firstChild.textContent) old.replaceWith(next);
+      if (old.firstChild.textContent !== next.firstChild.textContent) old.become(next);
       return;
     }
     const { value, checked } = next;

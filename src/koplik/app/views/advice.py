@@ -1,12 +1,12 @@
 """The tabs that advise: the coverage that elimination needs, and when the next campaign is due."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Generic, TypeVar
 
 from koplik.plan import Plan, Strategy
-from koplik.planning.advise import frontiers, next_campaigns
-from koplik.planning.engine.memory import setting_of
+from koplik.planning.advise.quick import frontier_finder, timing_finder
+from koplik.planning.engine.memory import history_setting
 from koplik.planning.result import Result
 from koplik.report.advice import figures, sentences
 from koplik.report.common.parts import Bullets, Note, Part
@@ -19,26 +19,26 @@ _T = TypeVar("_T")
 class _ByStrategy(Generic[_T]):
     """Works out only the strategies that have changed, so that the tab keeps up with a slider."""
 
-    def __init__(self, find: Callable[[Plan, Sequence[Strategy]], dict[str, _T]]) -> None:
-        self._find = find
+    def __init__(self, finder: Callable[[Plan], Callable[[Strategy], _T]]) -> None:
+        self._finder = finder
         self._setting: dict[str, Any] = {}
         self._known: dict[str, tuple[Strategy, _T]] = {}
 
     def __call__(self, plan: Plan) -> dict[str, _T]:
-        setting = setting_of(plan) | {"groups": any(each.access for each in plan.strategy)}
-        known = self._known if setting == self._setting else {}
-        found = {name: value for name, (strategy, value) in known.items() if strategy in plan.strategy}
-        if changed := [strategy for strategy in plan.strategy if strategy.name not in found]:
-            found |= self._find(plan, changed)
-        self._setting, self._known = setting, {each.name: (each, found[each.name]) for each in plan.strategy}
-        return {each.name: found[each.name] for each in plan.strategy}
+        if (setting := history_setting(plan)) != self._setting:
+            self._find, self._setting, self._known = self._finder(plan), setting, {}
+        found = {name: value for name, (strategy, value) in self._known.items() if strategy in plan.strategy}
+        self._known = {
+            each.name: (each, found[each.name] if each.name in found else self._find(each)) for each in plan.strategy
+        }
+        return {name: value for name, (_, value) in self._known.items()}
 
 
 class Adviser:
     """For one visitor."""
 
     def __init__(self) -> None:
-        self._frontiers, self._timings = _ByStrategy(frontiers), _ByStrategy(next_campaigns)
+        self._frontiers, self._timings = _ByStrategy(frontier_finder), _ByStrategy(timing_finder)
 
     def elimination(self, plan: Plan, result: Result, place: int) -> list[Part]:
         """The figure is for the strategy at `place`, whose form is open."""

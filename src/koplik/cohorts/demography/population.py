@@ -35,17 +35,20 @@ class Population:
     """
     regions: Regions = field(default_factory=lambda: Regions.one(AGES))
 
-    @cached_property
-    def _contents(self) -> tuple[object, ...]:
-        arrays = self.people, self.births, self.life_expectancy, self.contacts, *vars(self.regions).values()
-        return self.first_year, self.band_ages, *(array.tobytes() for array in arrays)
+    def _arrays(self) -> tuple[Floats, ...]:
+        return self.people, self.births, self.life_expectancy, self.contacts, *vars(self.regions).values()
 
     def __eq__(self, other: object) -> bool:
         """By value, so that what is worked out for a population can be cached."""
-        return isinstance(other, Population) and self._contents == other._contents
+        if not isinstance(other, Population) or (self.first_year, self.band_ages) != (
+            other.first_year,
+            other.band_ages,
+        ):
+            return False
+        return all(a is b or np.array_equal(a, b) for a, b in zip(self._arrays(), other._arrays(), strict=True))
 
     def __hash__(self) -> int:
-        return hash(self._contents)
+        return hash((self.first_year, self.band_ages, self.births.tobytes()))
 
     @property
     def last_year(self) -> int:

@@ -224,7 +224,7 @@ def _with_lane(context: Any, lanes: Any, value: Any, index: Any) -> Any:
 
 def _over_bands(context: Any, bands: Any) -> Any:
     signature = LanesType(bands.number, 1, bands.width)(bands)
-    return signature, lambda _, builder, __, a: _halved(builder, *a, ir.IRBuilder.fadd, bands.width)
+    return signature, lambda _, builder, __, a: _halved(builder, a[0], ir.IRBuilder.fadd, bands.width)
 
 
 like = intrinsic(_like)

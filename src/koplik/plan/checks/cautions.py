@@ -49,7 +49,9 @@ def _bare_ends(plan: PlanTables) -> Iterator[str]:
     for _, table in _tables(plan):
         ages += [campaign.ages for campaign in table.campaigns or ()]
         ages += [booster.age for booster in table.boosters or ()]
-    bare = [(str(age), end) for age in ages if isinstance(age, AgeRange) and (end := age.bare_end)]
+    written = {age.text: age for age in ages if isinstance(age, AgeRange)}
+    ends = {text: age.bare_end for text, age in written.items()}
+    bare = [(str(age), end) for age in ages if isinstance(age, AgeRange) and (end := ends[age.text])]
     if bare:
         texts = [show(text) + (f" ({count} times)" if count > 1 else "") for (text, _), count in Counter(bare).items()]
         end = bare[0][1]
@@ -261,7 +263,7 @@ def _without_effect(plan: PlanTables) -> Iterator[str]:
         yield "uncertainty.outbreak_size has no effect without stochastic = true."
     if plan.uncertainty.stochastic and not plan.draws:
         yield "uncertainty.stochastic has no effect with draws = 0, because the central run is deterministic."
-    if not plan.uncertainty.draws and (keys := plan.uncertain()):
+    if not plan.uncertainty.draws and "draws" in plan.uncertainty.model_fields_set and (keys := plan.uncertain()):
         values = "central values" if plan.left_to_priors() else "midpoints of the ranges"
         yield f"uncertainty.draws = 0, so only the {values} are used: {_some(keys)}."
     if not any(table.campaigns or getattr(table, "response", None) for _, table in _tables(plan)):

@@ -32,7 +32,7 @@ SOURCES_NOTE = "Most published figures are taken second-hand or from abstracts."
 def format_default(plan: PlanTables, key: str) -> Any:
     """What a dotted key such as "access.spread" is in this plan when it is left out."""
     table, name = key.split(".")
-    changed = defaults_of(plan.format, plan.population)
+    changed = defaults_of(plan.format, plan.population, [key])
     if key in changed:
         return changed[key]
     kind = TABLES.get(table) or type(getattr(plan, table))

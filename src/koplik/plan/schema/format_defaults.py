@@ -3,7 +3,7 @@
 Format 1, and a stationary community in any format, have the defaults that each table declares.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from typing import Any
 
@@ -90,10 +90,11 @@ def has_country_defaults(plan_format: int, population: PopulationTable) -> bool:
     return plan_format >= 2 and not population.stationary
 
 
-def defaults_of(plan_format: int, population: PopulationTable) -> dict[str, Any]:
+def defaults_of(
+    plan_format: int, population: PopulationTable, keys: Container[str] = COUNTRY_DEFAULTS
+) -> dict[str, Any]:
     """By dotted key, the defaults that take the place of those that the tables declare."""
     if not has_country_defaults(plan_format, population):
         return {}
-    return {
-        key: each.value(population) if callable(each.value) else each.value for key, each in COUNTRY_DEFAULTS.items()
-    }
+    rules = ((key, each.value) for key, each in COUNTRY_DEFAULTS.items() if key in keys)
+    return {key: rule(population) if callable(rule) else rule for key, rule in rules}

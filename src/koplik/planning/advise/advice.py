@@ -2,27 +2,35 @@
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
 
-from koplik.cohorts.inputs import Programme, central
+from koplik.cohorts.inputs import Programme
 from koplik.cohorts.long_run.steady_state import LongRun
 from koplik.cohorts.trace import Trace
 from koplik.plan import Plan, Strategy
 from koplik.plan.faults import show
 from koplik.plan.files.setting import setting_warnings
-from koplik.planning.advise.basis import FEW_DRAWS, answering_draws, draws_for, on_central_run, past_of, typical_draw
+from koplik.planning.advise.basis import (
+    FEW_DRAWS,
+    draws_for,
+    from_the_start,
+    on_central_run,
+    past_of,
+    typical_draw,
+)
 from koplik.planning.advise.campaign import RepeatedCampaign
-from koplik.planning.advise.coverage import CoverageThresholds, Frontier, communities_of, coverage_of, frontier_of
+from koplik.planning.advise.coverage import CoverageThresholds
 from koplik.planning.advise.due import NextCampaign, due_months, next_campaign_of
 from koplik.planning.advise.interval import Interval, interval_of
 from koplik.planning.advise.levers import Lever, levers_of
 from koplik.planning.advise.next_round import NextRound
 from koplik.planning.advise.progress import Target, targets_of
+from koplik.planning.advise.quick import Frontiers
 from koplik.planning.advise.regions import regions_table
 from koplik.planning.advise.response import Responding, responding_of
 from koplik.planning.advise.spread import Span, Spread, Spreads
@@ -30,10 +38,9 @@ from koplik.planning.decision.agreement import Agreement, agreement_of
 from koplik.planning.engine.caps import cap_warnings, history_cap_warnings
 from koplik.planning.engine.draws import Draws
 from koplik.planning.engine.projection import Projection
-from koplik.planning.engine.translate import starting_coverage
 from koplik.planning.engine.work import check_work
 from koplik.planning.fit.automatic import calibrated
-from koplik.threads import Progress, default_threads, in_threads, silent
+from koplik.threads import Progress, default_threads, side_by_side, silent
 
 
 @dataclass(frozen=True)
@@ -104,22 +111,35 @@ def advise(plan: Plan, *, progress: Progress | None = None, threads: int | None 
     """
     check_work(plan, threads)
     written, plan = plan, calibrated(plan, progress, threads).plan
-    typical, draws = _from_the_start(plan, typical_draw(plan), threads, progress), draws_for(plan)
-    many = _from_the_start(plan, draws, threads, progress) if draws else None
-    answering = many if many and not on_central_run(plan) else typical
-    few = None
-    if answering is not typical and len(plan.strategy) > 1 and not plan.regions:
-        few = _from_the_start(plan, next(answering.draws.chunks(FEW_DRAWS)), threads, progress)
+    typical, draws = from_the_start(plan, typical_draw(plan), threads, progress), draws_for(plan)
+    threads, over_draws = threads or default_threads(), not on_central_run(plan)
+    fewer = draws and over_draws and len(plan.strategy) > 1 and not plan.regions
+
+    def history(own: Draws | None, report: Progress) -> Projection | None:
+        return from_the_start(plan, own, threads, report) if own else None
+
+    def at_typical(_: Progress) -> list[_Basis]:
+        return [_Basis.of(typical, strategy) for strategy in plan.strategy]
+
+    many, bases, few = side_by_side(
+        [
+            partial(history, draws),
+            at_typical,
+            partial(history, next(draws.chunks(FEW_DRAWS)) if draws and fewer else None),
+        ],
+        threads,
+        progress or silent,
+    )
+    answering = many if many and over_draws else typical
     warnings = [*plan.warnings, *setting_warnings(plan)]
     warnings += history_cap_warnings(plan, typical.history, typical.programme().vaccine)
-    bases = [_Basis.of(typical, strategy) for strategy in plan.strategy]
     for basis in bases:
         warnings += cap_warnings(f"strategy {show(basis.strategy.name)}", basis.trace, basis.programme.vaccine)
     done = itertools.count(1)
 
     def thresholds(_: Progress) -> list[dict[str, Any]]:
         """In one job, since strategies share their searches."""
-        found, known, spreads = [], _Frontiers(typical), Spreads(many) if many else None
+        found, known, spreads = [], Frontiers(typical), Spreads(many) if many else None
         for own in bases:
             coverage, interval = known.coverage(own.strategy), interval_of(own.run, own.campaign, own.trace)
             spread = spreads.of(own.strategy, coverage, interval) if spreads else None
@@ -145,11 +165,14 @@ def advise(plan: Plan, *, progress: Progress | None = None, threads: int | None 
     def count(*_: object) -> None:
         (progress or silent)("Advising on the strategies", next(done), len(bases))
 
-    jobs: list[Callable[[Progress], Any]] = [thresholds, *(partial(ahead, own) for own in bases), by_region]
-    lasting, *coming, regions = in_threads(lambda job, report: job(report), jobs, threads or default_threads(), count)
+    # The longest first, so that no thread is left to finish one alone.
+    order = sorted(bases, key=lambda own: own is not bases[0] and own.programme.response is None)
+    jobs: list[Callable[[Progress], Any]] = [thresholds, *(partial(ahead, own) for own in order), by_region]
+    lasting, *in_order, regions = side_by_side(jobs, threads, count)
+    coming = {own.strategy.name: soon for own, soon in zip(order, in_order, strict=True)}
     found = []
-    for strategy, long_run, soon in zip(plan.strategy, lasting, coming, strict=True):
-        own = StrategyAdvice(strategy.name, **long_run, **soon)
+    for strategy, long_run in zip(plan.strategy, lasting, strict=True):
+        own = StrategyAdvice(strategy.name, **long_run, **coming[strategy.name])
         if many and own.spread:
             months = (
                 due_months(many, many.programme(strategy)) if on_central_run(plan) else own.next_campaign.due_by_draw
@@ -176,54 +199,7 @@ class _Basis:
         return cls(strategy, programme, run, trace, RepeatedCampaign.of(typical, programme, run))
 
 
-def frontiers(
-    plan: Plan, strategies: Sequence[Strategy] | None = None, *, threads: int | None = None
-) -> dict[str, CoverageThresholds]:
-    """Just the coverage that elimination needs, by strategy: the plan's own, unless others are given."""
-    plan = calibrated(plan, threads=threads).plan
-    known = _Frontiers(Projection.of(plan, typical_draw(plan), threads=threads))
-    return {each.name: known.coverage(each) for each in (plan.strategy if strategies is None else strategies)}
-
-
-def next_campaigns(plan: Plan, strategies: Sequence[Strategy] | None = None) -> dict[str, NextCampaign]:
-    """Just when the next campaign is due and the immunity gap, by strategy: the plan's own, unless others are given."""
-    plan = calibrated(plan).plan
-    projection = _from_the_start(plan, answering_draws(plan))
-    chosen = plan.strategy if strategies is None else strategies
-    return {each.name: next_campaign_of(projection, projection.programme(each)) for each in chosen}
-
-
 def _ahead(projection: Projection, strategy: Strategy, *, stocks: bool = False) -> Trace:
     """Without the yearly reproduction number, which is slow with regions."""
     programme = projection.programme(strategy)
     return projection.decision.advance(programme, projection.years.stop, stocks=stocks, reproduction=False)[1]
-
-
-def _from_the_start(
-    plan: Plan, draws: Draws, threads: int | None = None, progress: Progress | None = None
-) -> Projection:
-    """Targets and the rule for endemic measles look back before `first`."""
-    return Projection.of(plan, draws, since=0, reproduction=False, threads=threads, progress=progress)
-
-
-class _Frontiers:
-    """Strategies with the same vaccine and boosters share one frontier, and those that also end alike share it all."""
-
-    def __init__(self, projection: Projection) -> None:
-        self.projection = projection
-        self.found: dict[str, Frontier] = {}
-        self.placed: dict[str, CoverageThresholds] = {}
-
-    def coverage(self, strategy: Strategy) -> CoverageThresholds:
-        plan, run = self.projection.plan, self.projection.long_run(strategy)
-        key = repr((strategy.vaccine, strategy.boosters, strategy.access))
-        if key not in self.found:
-            self.found[key] = frontier_of(run)
-        ending = key + repr([dose.coverage.tolist() for dose in run.routine])
-        if ending not in self.placed:
-            today = starting_coverage(plan, plan.history.mcv1), starting_coverage(plan, plan.history.mcv2)
-            spread = central(self.projection.long_run(Strategy(name="History")).vaccine.spread)
-            alike = next((own.communities for name, own in self.placed.items() if name.startswith(key)), None)
-            found = replace(coverage_of(run, today, self.found[key]), communities=communities_of(run, spread, alike))
-            self.placed[ending] = found if on_central_run(plan) else found.possible()
-        return self.placed[ending]

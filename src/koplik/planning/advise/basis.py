@@ -11,6 +11,7 @@ from koplik.plan.schema.format_defaults import RULES
 from koplik.planning.engine.draws import Draws
 from koplik.planning.engine.projection import Projection
 from koplik.planning.means import interval_95
+from koplik.threads import Progress
 
 MOST_DRAWS_FOR_RANGES, MOST_DRAWS = 80, 40
 """In format 1, where they give only the ranges, and in later formats. Each takes a search for every threshold."""
@@ -53,6 +54,13 @@ def draws_for(plan: Plan) -> Draws | None:
 def answering_draws(plan: Plan) -> Draws:
     """For whatever moves with the timing of outbreaks."""
     return (None if on_central_run(plan) else draws_for(plan)) or typical_draw(plan)
+
+
+def from_the_start(
+    plan: Plan, draws: Draws, threads: int | None = None, progress: Progress | None = None
+) -> Projection:
+    """Targets and the rule for endemic measles look back before `first`."""
+    return Projection.of(plan, draws, since=0, reproduction=False, threads=threads, progress=progress)
 
 
 def past_of(projection: Projection) -> pd.DataFrame:

@@ -133,7 +133,7 @@ def communities_of(run: LongRun, spread_today: float, known: Communities | None 
     if known:
         return replace(known, last=last)
     halved = both_needed(replace(run, vaccine=replace(run.vaccine, spread=run.vaccine.spread / 2)))
-    frontier = frontier_of(run.one_community())
+    frontier = frontier_of(replace(run.one_community(), single=True))
     return Communities(
         frontier, shares_of(run.groups), last, spread_today, central(run.vaccine.spread), finite(halved[0])
     )
@@ -141,7 +141,7 @@ def communities_of(run: LongRun, spread_today: float, known: Communities | None 
 
 def frontier_of(run: LongRun) -> Frontier:
     """The frontier is steep in one part and flat in another, so it is sought along each dose, and along both."""
-    most = central(most_coverage(run))
+    most, run = central(most_coverage(run)), replace(run, single=run.single or run.groups > 1)  # for its many lanes
     held = most * np.concatenate([_ALONG_MCV1, _ALONG_MCV2, [0]])
     counts = len(_ALONG_MCV1), len(_ALONG_MCV2), 1
     raised = np.repeat([[False, True, True], [True, False, True]], counts, axis=1)

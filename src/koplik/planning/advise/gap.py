@@ -80,18 +80,20 @@ def elasticities(susceptible: Floats, contacts: Floats, population: Population, 
     pool = population.region_shares * regions.pooled
     travel = np.diag(regions.staying) + regions.links + np.outer(regions.pooled, pool / (pool.sum() or 1))
     travel = size[:, None] * travel / size
-    group, mixed = np.sqrt(shares_of(susceptible.shape[-1])), np.reshape(mixing, (-1, 1, 1, 1))
-    root = np.sqrt(np.maximum(susceptible, 0))
-    vector = root * size[:, None, None] * group
+    group, mixed = np.sqrt(shares_of(susceptible.shape[-1])), np.reshape(mixing, (-1, 1, 1))
+    root = np.ascontiguousarray(np.sqrt(np.maximum(susceptible, 0)).transpose(3, 0, 1, 2))  # groups first
+    vector = root * size[:, None] * group[:, None, None, None]
+    at_large = mixed * group[:, None, None, None]
     for _ in range(_MOST_ROUNDS):  # reached only if two patches are almost level, and then both count
         met = root * vector
-        met = (1 - mixed) * met + mixed * (met @ group)[..., None] * group
-        product = root * (contacts @ (travel @ met.reshape(*met.shape[:2], -1)).reshape(met.shape))
+        met = (1 - mixed) * met + at_large * np.einsum("g,g...", group, met)
+        product = root * (travel @ met @ contacts.T)
         before, vector = vector, _unit(_unit(product) + 0.1 * vector)  # the tenth stops it from swinging
         if np.abs(vector - before).max() < _SETTLED:
             break
-    return np.asarray(vector**2)
+    return np.asarray(vector.transpose(1, 2, 3, 0) ** 2)
 
 
 def _unit(vector: Floats) -> Floats:
-    return np.asarray(vector / np.maximum(np.sqrt((vector**2).sum(axis=(1, 2, 3), keepdims=True)), 1e-100))
+    length = np.sqrt(np.einsum("gdrb,gdrb->d", vector, vector))
+    return np.asarray(vector * (1 / np.maximum(length, 1e-100))[:, None, None])

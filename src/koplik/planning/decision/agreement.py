@@ -73,11 +73,13 @@ def _least_share_reported(plan: Plan) -> float:
 
 def _shortfalls(seen: pd.DataFrame, past: pd.DataFrame) -> Iterator[pd.DataFrame]:
     """The runs of reported years with more reports than the timing of the model's outbreaks can explain."""
+    reports, cases, people = (seen[key].tolist() for key in ("reported", "cases", "population"))
     for start, end in combinations_with_replacement(range(len(seen)), 2):
-        window = seen.iloc[start : end + 1]
-        reported, first, last = window["reported"].sum(), window.index[0], window.index[-1]
-        if reported <= max(window["cases"].sum(), _FEW * window["population"].sum()):
+        years = slice(start, end + 1)
+        if (reported := sum(reports[years])) <= max(sum(cases[years]), _FEW * sum(people[years])):
             continue
+        window = seen.iloc[years]
+        first, last = window.index[0], window.index[-1]
         around, since = past.loc[first - _SLACK : last + _SLACK].sum(), past.loc[first:]
         # No earlier peak excuses a model in which measles has gone for good while it is still being reported.
         gone = end == len(seen) - 1 and (since["cases"] < _FEW * since["population"]).all()

@@ -11,7 +11,7 @@ import pandas as pd
 
 from koplik.planning.decision.sensitivity import by_strategy
 from koplik.planning.economics.appraisal import share_best
-from koplik.planning.means import on_average
+from koplik.planning.means import MEAN
 
 Row = dict[Hashable, Any]
 Outcome = Literal["improved", "comparator", "delayed", "level", "no_cases", "single"]
@@ -24,7 +24,9 @@ _LASTING = 0.1  # of a lead; with less of it left, the lead was a delay
 
 def rows_of(summary: pd.DataFrame) -> list[Row]:
     """A result's summary, with each total as its mean over the draws, if there are any."""
-    return on_average(summary).to_dict("records")
+    rows = summary.to_dict("records")
+    means = {key.removesuffix(MEAN): key for key in map(str, summary) if key.endswith(MEAN)}
+    return [row | {key: row[mean] for key, mean in means.items()} for row in rows]
 
 
 @dataclass(frozen=True)

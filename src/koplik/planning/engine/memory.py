@@ -16,6 +16,16 @@ def setting_of(plan: Plan) -> dict[str, Any]:
     return {key: value for key, value in plan if key not in NO_BEARING} | {"priors": plan.left_to_priors()}
 
 
+def history_setting(plan: Plan) -> dict[str, Any]:
+    """All that history's run depends on. The strategies may call for groups, for draws, or for a campaign left open."""
+    phases = {each.model_dump_json() for own in plan.strategy for each in own.campaigns or () if each.phase_of}
+    return setting_of(plan) | {
+        "groups": any(own.access for own in plan.strategy),
+        "draws": plan.draws,
+        "phases": phases,
+    }
+
+
 @dataclass(frozen=True)
 class Memory:
     """History's run and each strategy's, for one setting. With none, as by default, it keeps nothing."""
@@ -26,9 +36,7 @@ class Memory:
 
     def turned_to(self, plan: Plan) -> "Memory":
         """With only what holds for this plan. A run that is still ending cannot write into the new memory."""
-        # History has groups if any strategy needs them, and leaves a campaign open for a strategy's later phases.
-        phases = {each.model_dump_json() for own in plan.strategy for each in own.campaigns or () if each.phase_of}
-        setting = setting_of(plan) | {"groups": any(own.access for own in plan.strategy), "phases": phases}
+        setting = history_setting(plan)
         comparator = _content(plan.strategy[0])  # its programme follows every strategy, after the last year
         wanted = {("", ""), *((_content(each), comparator) for each in plan.strategy)}
         kept = self.kept.copy() if setting == self.setting else {}

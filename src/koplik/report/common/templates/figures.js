@@ -22,27 +22,45 @@
       this.plot = this.width = this.narrow = null;
     }
 
+    // Take on another's figure. Plotly draws over a plot in half the time that a new one takes.
+    become(other) {
+      this.firstChild.textContent = other.firstChild.textContent;
+      this.ariaLabel = other.ariaLabel;
+      this.style.minHeight = other.style.minHeight;
+      delete this.dataset.drawn;
+      this.width = this.narrow = null;
+      requestAnimationFrame(() => this.fit());
+    }
+
+    // Where there is no room to label lines at their ends, a legend stands in.
+    labelling() {
+      const { narrow, labels } = this;
+      return { showlegend: narrow, annotations: narrow ? [] : labels.annotations, r: narrow ? 22 : labels.margin };
+    }
+
     fit() {
-      const width = this.clientWidth;
+      const width = this.clientWidth, fresh = !this.width, narrow = this.narrow;
       if (!width || width === this.width) return;
       this.width = width;
-      if (this.plot) {
-        Plotly.relayout(this.plot, { width });
-      } else {
+      this.narrow = width < 440;
+      if (fresh) {
         const { data, layout = {} } = JSON.parse(this.querySelector("script").textContent);
         this.labels = layout.meta?.labels;
         this.height = layout.height || 340;
-        this.plot = this.appendChild(document.createElement("div"));
+        this.plot ??= this.appendChild(document.createElement("div"));
         // On a touch screen, dragging must scroll the page.
         const touch = matchMedia("(pointer: coarse)").matches ? { dragmode: false } : {};
         const legend = { maxheight: 2000, ...layout.legend };
-        Plotly.newPlot(this.plot, data, { ...layout, ...touch, legend, width, height: this.height }, config);
-      }
-      // Where there is no room to label lines at their ends, a legend stands in.
-      if (this.labels && this.narrow !== width < 440) {
-        const narrow = (this.narrow = width < 440);
-        const annotations = narrow ? [] : this.labels.annotations;
-        Plotly.relayout(this.plot, { showlegend: narrow, annotations, "margin.r": narrow ? 22 : this.labels.margin });
+        if (this.labels) {
+          const { r, ...others } = this.labelling();
+          Object.assign(layout, others, { margin: { ...layout.margin, r } });
+        }
+        Plotly.react(this.plot, data, { ...layout, ...touch, legend, width, height: this.height }, config);
+      } else if (this.labels && narrow !== this.narrow) {
+        const { r, ...others } = this.labelling();
+        Plotly.relayout(this.plot, { width, ...others, "margin.r": r });
+      } else {
+        Plotly.relayout(this.plot, { width });
       }
       // Paper takes two large figures a page if they are a little lower. A legend that wraps would otherwise squeeze them.
       const box = this.plot.querySelector(".legend .bg");
