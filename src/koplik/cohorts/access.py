@@ -36,7 +36,9 @@ def access_of(groups: int) -> Floats:
 
 def shifted(coverage: Floats, shift: Drawn) -> Floats:
     """On the probit scale, so that none stays none and all stays all."""
-    return np.asarray(np.where(shift == 0, coverage, ndtr(ndtri(coverage) + shift))) if np.any(shift) else coverage
+    if not np.count_nonzero(shift):
+        return coverage
+    return np.asarray(np.where(shift == 0, coverage, ndtr(ndtri(coverage) + shift)))
 
 
 def spread_out(coverage: Floats, scores: Floats, weights: Floats) -> Floats:

@@ -17,7 +17,7 @@ from koplik.cohorts.access import (
 )
 from koplik.cohorts.blocks import stack
 from koplik.cohorts.demography.population import AGES, Floats, Population
-from koplik.cohorts.inputs import Drawn, Programme, Round, Routine, VaccineInputs
+from koplik.cohorts.inputs import Drawn, Programme, Round, Routine
 from koplik.cohorts.kernel import layout
 
 NATIONWIDE = 0.8
@@ -40,10 +40,6 @@ class PatchCoverage:
     def _spread(self) -> Floats:
         """[year, draw] within each region."""
         return within_regions(spread_by_year(self.programme, self.programme.vaccine, self.years), self.population)
-
-    @cached_property
-    def _record(self) -> VaccineInputs:
-        return self.programme.vaccine.on_record
 
     @cached_property
     def _even(self) -> bool:
@@ -72,7 +68,7 @@ class PatchCoverage:
         """[(true, on the record), year, region, draw, group]"""
         vaccine = self.programme.vaccine
         true = self.grouped(shifted(self.regional(dose, vaccine.coverage_factor), vaccine.coverage_shift))
-        recorded = self.regional(dose, self._record.coverage_factor)[..., None]
+        recorded = self.regional(dose, self.programme.vaccine.on_record.coverage_factor)[..., None]
         both = np.empty((2, *map(max, true.shape, recorded.shape)))
         both[0], both[1] = true, recorded
         return both
@@ -102,7 +98,7 @@ class PatchCoverage:
 
     def _numbers(self, rounds: list[Round], *, response: bool) -> Floats:
         """[round, region, number, draw, group], from coverages that are [round, draw]."""
-        vaccine, record, area = self.programme.vaccine, self._record, self._area(rounds)[:, :, None]
+        vaccine, record, area = self.programme.vaccine, self.programme.vaccine.on_record, self._area(rounds)[:, :, None]
         counted = np.array([[each.doses is not None] for each in rounds])
         given = _by_round([each.coverage if each.doses is None else 1 / (each.least_reached or 1) for each in rounds])
         cap = np.where(counted, record.campaign_ceiling, 1.0)
@@ -158,7 +154,7 @@ class PatchCoverage:
         """[round, region, group] the part of each patch in which a round is held."""
         area = self.held_in(rounds)[..., None].repeat(self.groups, axis=2)
         if aimed := {place: each for place, each in enumerate(rounds) if each.least_reached is not None}:
-            spread = within_regions(np.mean(self._record.spread, keepdims=True), self.population)
+            spread = within_regions(np.mean(self.programme.vaccine.on_record.spread, keepdims=True), self.population)
             scores = self._scores(np.maximum(spread, 1e-6)).ravel()
             _, rank = np.unique(scores.round(12), return_inverse=True)  # patches that are alike are treated alike
             for (place, each), weights in zip(aimed.items(), self._weights([*aimed.values()]), strict=True):

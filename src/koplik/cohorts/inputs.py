@@ -5,6 +5,7 @@ A `Drawn` value is one number, or an array with one number for each draw.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -17,7 +18,7 @@ Reach: TypeAlias = Literal["independent", "vaccinated-first", "zero-dose-first"]
 
 def central(value: Drawn) -> float:
     """An input of the central run, which may come as an array of one."""
-    return float(np.mean(value))
+    return value if type(value) is float else float(np.mean(value))
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class VaccineInputs:
     stated: Mapping[str, float] = field(default_factory=dict)
     """The plan's own values for those of these inputs that were estimated. Doses and costs are counted by them."""
 
-    @property
+    @cached_property
     def on_record(self) -> "VaccineInputs":
         return replace(self, coverage_shift=0.0, **self.stated)  # type: ignore[arg-type]
 

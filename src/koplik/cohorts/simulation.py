@@ -118,8 +118,9 @@ class Simulation:
         start = entry.CONTINUE if self._state else entry.START_ENDEMIC if self.endemic else entry.START_NAIVE
 
         count = len(blocks)
-        worth = 1 + count * len(grid.portions) * years // _YEARS_A_THREAD
-        threads = min(self.threads or default_threads(), count, worth)
+        threads = min(count, 1 + count * len(grid.portions) * years // _YEARS_A_THREAD)
+        if threads > 1:
+            threads = min(threads, self.threads or default_threads())
         calls = count if self.seeds else threads  # each block has generators of its own
 
         def arguments(call: int) -> tuple[Any, ...]:

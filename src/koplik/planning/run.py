@@ -19,7 +19,7 @@ from koplik.planning.economics.appraisal import Appraiser, Totals, all_compared,
 from koplik.planning.economics.costs import Prices, willingness_to_pay
 from koplik.planning.economics.incremental import acceptability_table, cost_ratios, incremental_table, value_spread
 from koplik.planning.engine.caps import cap_warnings, history_cap_warnings, spread_warnings
-from koplik.planning.engine.detail import Detail, detail_of, followed_by, mean_of
+from koplik.planning.engine.detail import Detail, detail_by_age, detail_of, followed_by, mean_of
 from koplik.planning.engine.draws import Draws
 from koplik.planning.engine.memory import Memory
 from koplik.planning.engine.outbreaks import Outbreaks, chance_table, size_table
@@ -34,6 +34,8 @@ from koplik.threads import Progress, default_threads, in_threads, side_by_side, 
 _MOST_REGIONS_AT_ONCE = 1000
 """Over strategies that run side by side, for which they take about 2 GB. A nation's are too quick to be worth it."""
 
+_Stocks: TypeAlias = Literal[True, "summed"]
+"""The central run keeps its traces whole, for the tables by age. Draws keep only their sums."""
 Watch: TypeAlias = Callable[[Projection, str, Trace], None]
 """Shown each chunk of draws under each strategy, by its name, before the detail by age is dropped."""
 
@@ -82,11 +84,11 @@ class _Past:
     detail: Detail
 
 
-def _past(plan: Plan, draws: Draws, memory: Memory, **options: Any) -> _Past:
+def _past(plan: Plan, draws: Draws, memory: Memory, stocks: _Stocks, **options: Any) -> _Past:
     def work() -> _Past:
-        whole = Projection.of(plan, draws, patches=True, **options)
+        whole = Projection.of(plan, draws, stocks=stocks, patches=True, **options)
         light = replace(whole, history=replace(whole.history, by_patch=None))
-        return _Past(light, history_outcomes(whole), detail_of(whole.history, whole.burden))
+        return _Past(light, history_outcomes(whole), detail_of(whole.history, whole.burden, by_age=stocks is not True))
 
     past = memory.recall(draws, None, work)
     return replace(past, projection=replace(past.projection, plan=plan))
@@ -114,7 +116,7 @@ class _Kept:
 
 
 def _run_strategies(
-    past: _Past, memory: Memory, watch: Watch | None, done: Progress, stocks: bool | Literal["summed"], threads: int = 1
+    past: _Past, memory: Memory, watch: Watch | None, done: Progress, stocks: _Stocks, threads: int = 1
 ) -> tuple[_Kept, dict[str, Trace]]:
     """The traces are those of the central run. Draws have none."""
     projection, kept, traces = past.projection, _Kept(past.outcomes, past.detail), dict[str, Trace]()
@@ -126,7 +128,8 @@ def _run_strategies(
         if watch:
             watch(projection, strategy.name, own.trace)
         trace = replace(own.trace, by_patch=None) if stocks is True else None
-        return own.yearly, own.totals, detail_of(own.trace, projection.burden), outbreaks, trace, own.programme.vaccine
+        detail = detail_of(own.trace, projection.burden, by_age=trace is None)
+        return own.yearly, own.totals, detail, outbreaks, trace, own.programme.vaccine
 
     def recalled(strategy: Strategy, report: Progress) -> Any:
         found = memory.recall(draws, strategy, partial(work, strategy))
@@ -225,6 +228,10 @@ def _result(central: Projection, kept: _Kept, ahead: dict[str, Trace], drawn: _K
     def traces() -> dict[str, Trace]:
         return {name: history.then(trace) for name, trace in ahead.items()}
 
+    def immunity() -> pd.DataFrame:
+        detail = means or {name: detail_by_age(trace, burden) for name, trace in traces().items()}
+        return tables.immunity_table(population, years, detail)
+
     def by_region() -> pd.DataFrame:
         return tables.by_region_table(population, names, years, kept.whole_detail(), means)
 
@@ -237,7 +244,7 @@ def _result(central: Projection, kept: _Kept, ahead: dict[str, Trace], drawn: _K
         incremental=incremental_table(summary, willingness_to_pay(plan)) if plan.costs else None,
         annual=when_read(lambda: tables.annual_table(population, years, kept.whole_outcomes())),
         by_age=when_read(lambda: tables.by_age_table(burden, traces(), means)),
-        immunity=when_read(lambda: tables.immunity_table(population, years, means or kept.whole_detail())),
+        immunity=when_read(immunity),
         by_group=when_read(by_group) if central.start.groups > 1 else None,
         by_region=when_read(by_region) if names else None,
         campaigns=when_read(lambda: tables.campaign_table(traces())),

@@ -25,21 +25,28 @@ _SPREAD = (
 )
 
 
-@lru_cache(maxsize=8)
-def _texts(names: tuple[str, ...]) -> Any:
-    return pd.Index(names).array
+@lru_cache(maxsize=32)
+def _texts(names: tuple[str, ...]) -> "pd.Index[str]":
+    """Pandas is slow to make text of its own."""
+    return pd.Index(names)
+
+
+def _frame(columns: dict[str, Any]) -> pd.DataFrame:
+    table = pd.DataFrame(dict(enumerate(columns.values())), copy=False)
+    table.columns = _texts(tuple(columns)).copy()
+    return table
 
 
 def _columns(by_strategy: Mapping[str, Mapping[str, np.ndarray]]) -> dict[str, Any]:
     parts = list(by_strategy.values())
     lengths = [len(next(iter(part.values()))) for part in parts]
-    names = _texts(tuple(by_strategy))
+    names: Any = _texts(tuple(by_strategy)).array
     names = names.copy() if set(lengths) == {1} else names.take(np.repeat(np.arange(len(parts)), lengths))
     return {"strategy": names} | {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
 def _stacked(by_strategy: Mapping[str, Mapping[str, np.ndarray]]) -> pd.DataFrame:
-    return pd.DataFrame(_columns(by_strategy), copy=False)
+    return _frame(_columns(by_strategy))
 
 
 def annual_table(population: Population, years: range, central: Mapping[str, Outcomes]) -> pd.DataFrame:
@@ -160,7 +167,7 @@ def totals_table(totals: Mapping[str, Mapping[str, Floats]]) -> pd.DataFrame:
     columns = _columns(totals)
     never = np.isnan(years := columns["elimination_year"])
     columns["elimination_year"] = pd.arrays.IntegerArray(np.where(never, 0, years).astype(np.int64), never)
-    return pd.DataFrame(columns, copy=False)
+    return _frame(columns)
 
 
 def spread_of(totals: Mapping[str, Mapping[str, Floats]]) -> pd.DataFrame:

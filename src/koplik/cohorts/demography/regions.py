@@ -1,6 +1,7 @@
 """How a nation's people are shared among its regions, and how the regions meet."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,10 +23,11 @@ class Regions:
     def __len__(self) -> int:
         return len(self.portions)
 
-    @classmethod
-    def one(cls, ages: int) -> "Regions":
+    @staticmethod
+    @cache
+    def one(ages: int) -> "Regions":
         """The nation undivided."""
-        return cls(np.ones((1, ages)), np.zeros(1), np.zeros((1, 1)), np.zeros(1))
+        return Regions(np.ones((1, ages)), np.zeros(1), np.zeros((1, 1)), np.zeros(1))
 
     @property
     def staying(self) -> NDArray[np.float64]:

@@ -58,14 +58,10 @@ def population_of(plan: PlanTables) -> Population:
     """The plan's population, from 1950 (1900 if stationary) to at least the year after its last."""
     demography, _ = _demography(plan)
     contacts, _ = _contacts(plan, demography)
-    return Population(
-        first_year=demography.first_year,
-        people=demography.people.copy(),
-        births=demography.births.copy(),
-        life_expectancy=demography.life_expectancy.copy(),
-        band_ages=contacts.band_ages,
-        contacts=contacts.matrix.copy(),
-    )
+    arrays = demography.people, demography.births, demography.life_expectancy, contacts.matrix
+    for array in arrays:  # they are cached, and shared with every other plan for the place
+        array.flags.writeable = False
+    return Population(demography.first_year, *arrays[:3], contacts.band_ages, contacts.matrix)
 
 
 def case_fatality_of(plan: PlanTables, population: Population) -> Floats | None:

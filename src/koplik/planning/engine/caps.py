@@ -3,11 +3,9 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from koplik.cohorts.access import between_regions
 from koplik.cohorts.demography.population import Population
-from koplik.cohorts.inputs import VaccineInputs
+from koplik.cohorts.inputs import VaccineInputs, central
 from koplik.cohorts.trace import Trace
 from koplik.plan import Plan
 from koplik.plan.faults import show
@@ -28,9 +26,9 @@ def cap_warnings(place: str, trace: Trace, vaccine: VaccineInputs, least: float 
     counted: list[str] = []
     covered: list[str] = []
     vaccine = vaccine.on_record
-    factor, ceiling = float(np.mean(vaccine.coverage_factor)), float(np.mean(vaccine.campaign_ceiling))
+    factor, ceiling = central(vaccine.coverage_factor), central(vaccine.campaign_ceiling)
     for each, people, given in zip(trace.rounds, trace.round_people[0], trace.round_doses[0], strict=True):
-        asked = factor * (float(np.mean(each.coverage)) * people if each.doses is None else each.doses)
+        asked = factor * (central(each.coverage) * people if each.doses is None else each.doses)
         if given < asked * (1 - _NOTICED) and asked >= least * people:
             shares = f"{asked / people:.1%} to {given / people:.1%}" if people else "nobody is of its ages"
             (covered if each.doses is None else counted).append(f"{date_of(each.time)} ({shares})")

@@ -12,13 +12,17 @@ Detail: TypeAlias = dict[tuple[str, str], Floats]
 """Sums over some draws, by table and column, with years on the first axis."""
 
 
-def detail_of(trace: Trace, burden: Burden) -> Detail:
-    """Of a trace with its stocks. Arrays are [year, age], [year, region, group] or [year, region]."""
-    population, patches = burden.population, trace.by_patch
+def detail_by_age(trace: Trace, burden: Burden) -> Detail:
+    """[year, age] arrays, of a trace with its stocks."""
     columns = {("age", "cases"): trace.cases, ("age", "deaths"): burden.deaths(trace)}
     detail = {key: values.sum(axis=0) for key, values in columns.items()}
-    detail |= {("immunity", name): people for name, people in trace.protection_summed(population).items()}
-    if patches:
+    return detail | {("immunity", name): people for name, people in trace.protection_summed(burden.population).items()}
+
+
+def detail_of(trace: Trace, burden: Burden, *, by_age: bool) -> Detail:
+    """With [year, region, group] or [year, region] arrays for its patches, if it has them."""
+    detail = detail_by_age(trace, burden) if by_age else {}
+    if patches := trace.by_patch:
         names = "doses", "susceptible", "susceptible_children", "zero_dose_children", "mcv1", "mcv1_true", "r_effective"
         by_patch = {"cases": patches.cases.sum(axis=3), "deaths": burden.deaths_by_patch(trace)}
         by_patch |= {name: getattr(patches, name) for name in names}
