@@ -24,8 +24,9 @@ _LASTING = 0.1  # of a lead; with less of it left, the lead was a delay
 
 def rows_of(summary: pd.DataFrame) -> list[Row]:
     """A result's summary, with each total as its mean over the draws, if there are any."""
-    rows = summary.to_dict("records")
-    means = {key.removesuffix(MEAN): key for key in map(str, summary) if key.endswith(MEAN)}
+    cells, names = summary.to_numpy(object).tolist(), summary.columns.tolist()
+    rows = [{name: None if cell is pd.NA else cell for name, cell in zip(names, row, strict=True)} for row in cells]
+    means = {key.removesuffix(MEAN): key for key in names if key.endswith(MEAN)}
     return [row | {key: row[mean] for key, mean in means.items()} for row in rows]
 
 

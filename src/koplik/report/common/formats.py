@@ -25,7 +25,7 @@ def csv_bytes(table: "pd.DataFrame") -> bytes:
     import pyarrow as pa  # ten times as fast as DataFrame.to_csv
     import pyarrow.csv
 
-    columns = [pa.array(_safe_column(column), from_pandas=True) for _, column in table.items()]
+    columns = [_safe_column(column) for _, column in table.items()]
     header, body = io.StringIO(), io.BytesIO()
     csv.writer(header, lineterminator="\n").writerow(_as_text(str(name)) for name in table.columns)
     names = [str(place) for place in range(len(columns))]
@@ -43,6 +43,8 @@ def plain(value: Any, digits: int | None = None) -> Any:
     """A value in JSON's own types, with floats cut to `digits` significant figures if that is given."""
     if isinstance(value, float):
         return (float(f"{value:.{digits}g}") if digits else value) if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):  # most are, and the tests below are slow
+        return value
     if isinstance(value, Mapping):
         return {str(key): plain(item, digits) for key, item in value.items()}
     if isinstance(value, list | tuple | range):
@@ -58,12 +60,13 @@ def plain(value: Any, digits: int | None = None) -> Any:
     return plain(value.tolist(), digits) if hasattr(value, "tolist") else value
 
 
-def _safe_column(column: "pd.Series[Any]") -> "pd.Series[Any]":
+def _safe_column(column: "pd.Series[Any]") -> Any:
+    import pyarrow as pa
+
     if column.dtype.kind in "biuf":
-        return column
-    cells = column.astype(object)
-    texts = {value: _as_text(plain(value)) for value in cells.dropna().unique()}
-    return cells.map(texts).astype(object)
+        return pa.array(column, from_pandas=True)
+    places, values = column.factorize()
+    return pa.array([_as_text(plain(value)) for value in values], pa.string()).take(pa.array(places, mask=places < 0))
 
 
 def _as_text(value: object) -> str:

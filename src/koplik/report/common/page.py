@@ -32,6 +32,7 @@ from koplik.report.common.parts import Chooser, Figure, Panels, Part, Section
 from koplik.report.common.wording import capitalised, printable
 
 ASSETS = Path(__file__).parent / "templates"
+_SCRIPT = "\0"
 _DIGITS = 7  # in figures: more than a screen shows, at half the size of every digit
 
 
@@ -58,7 +59,7 @@ def render_page(
     parts = [*opening, *glance, *lead, *(part for section in shown for part in section.parts)]
     drawn = any(isinstance(part, Figure | Panels | Chooser) for part in parts)
     scripts = [plotly_path(), ASSETS / "figures.js"] if drawn else []
-    return (
+    page = (
         _environment()
         .get_template("base.html")
         .render(
@@ -72,10 +73,14 @@ def render_page(
             opening=opening,
             sections=shown,
             styles=[Markup((ASSETS / name).read_text("utf-8")) for name in ("page.css", "parts.css")],
-            scripts=[Markup(path.read_text("utf-8")) for path in scripts],
+            scripts=[Markup(_SCRIPT)] * len(scripts),
             version=importlib.metadata.version("koplik"),
         )
     )
+    # The template would copy Plotly's ten megabytes several times.
+    first, *rest = page.rsplit(_SCRIPT, len(scripts))
+    filled = (text for path, after in zip(scripts, rest, strict=True) for text in (path.read_text("utf-8"), after))
+    return "".join([first, *filled])
 
 
 def render_parts(parts: Iterable[Part]) -> str:

@@ -14,6 +14,7 @@ import html
 import math
 import textwrap
 from collections.abc import Iterable, Mapping
+from statistics import fmean
 from typing import Any
 
 from koplik.report.common.wording import printable
@@ -128,7 +129,6 @@ def labelled(spec: Spec, ends: Mapping[int, tuple[str, float]]) -> Spec:
     `ends` gives each series' name and last value, by its index. Names that would overlap are moved apart.
     """
     import numpy as np
-    from scipy.optimize import isotonic_regression
 
     layout = spec["layout"]
     (bottom, top), plot = layout["yaxis"]["range"], layout["height"] - 50
@@ -140,8 +140,10 @@ def labelled(spec: Spec, ends: Mapping[int, tuple[str, float]]) -> Spec:
         return spec
     wanted = np.array([(scale(max(ends[index][1], 1e-300)) - bottom) / (top - bottom) for index in order])
     stacked = 2 * halves.cumsum() - halves
-    # The least movement that keeps them in order and apart is an isotonic regression.
-    places = stacked + np.clip(isotonic_regression(wanted - stacked).x, 0, 1 - 2 * halves.sum())
+    # The least movement that keeps them in order and apart is an isotonic regression. SciPy's is slow to import.
+    free, count = (wanted - stacked).tolist(), len(order)
+    level = [max(min(fmean(free[a : b + 1]) for b in range(at, count)) for a in range(at + 1)) for at in range(count)]
+    places = stacked + np.clip(level, 0, 1 - 2 * halves.sum())
     look = {"x": 1, "xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "middle", "align": "left"}
     notes = [
         look | {"y": place, "text": text, "showarrow": False, "font": {"size": 12, "color": colour(index)}}
