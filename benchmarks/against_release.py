@@ -8,7 +8,8 @@ import sys
 import numpy as np
 from timing import job, row, with_draws
 
-# It reads a plan from each line, runs it, and answers with the CPU time and the first strategy's cases.
+# It reads a plan from each line, runs it, and answers with the CPU time and the first strategy's cases. Then it gives
+# the time again, once every table and the record have been read too.
 WORKER = """
 import json, sys, time, koplik
 plans = {}
@@ -17,8 +18,13 @@ for line in sys.stdin:
         plans[line] = koplik.Plan(**json.loads(line))
         koplik.run(plans[line], threads=1)
     start = time.process_time()
-    summary = koplik.run(plans[line], threads=1).summary
-    print(time.process_time() - start, summary.get("cases_mean", summary["cases"])[0], flush=True)
+    result = koplik.run(plans[line], threads=1)
+    summary = result.summary
+    seconds = time.process_time() - start
+    result.tables(), result.record
+    whole = time.process_time() - start
+    del result
+    print(seconds, summary.get("cases_mean", summary["cases"])[0], whole, flush=True)
 """
 
 
@@ -50,5 +56,6 @@ def report(release, **environment):
             row(f"{label}, against the release", np.median(seconds[:, 1] / seconds[:, 0]), "times", most)
             row("  the release, CPU", np.median(seconds[:, 0]) / draws * 1e3, "ms")
             row("  this build, CPU", np.median(seconds[:, 1]) / draws * 1e3, "ms")
+            row("  with every table read", np.median(rounds[:, 1, 2] / rounds[:, 0, 2]), "times")
             if before is after:
                 row("  change in the cases", 100 * abs(cases[1] / cases[0] - 1), "%", 1)

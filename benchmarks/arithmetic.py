@@ -1,7 +1,7 @@
 """Where the kernel's time goes, and how near it comes to the processor's peak in single precision."""
 
-from dataclasses import replace
 from typing import NamedTuple
+from unittest import mock
 
 import llvmlite.binding
 import numba
@@ -9,7 +9,9 @@ import numpy as np
 from timing import best, in_turn, job, row, with_draws
 
 import koplik
+from koplik.cohorts import simulation
 from koplik.cohorts.blocks import BLOCK
+from koplik.cohorts.kernel import entry
 from koplik.cohorts.kernel.lanes import LaneArray, largest
 from koplik.cohorts.kernel.records import record_of
 from koplik.planning.engine.draws import Draws
@@ -17,9 +19,9 @@ from koplik.planning.engine.projection import Projection
 
 DRAWS = 200
 BANDS, ROWS, YOUNG_ROWS = 16, 278, 67
-# For one draw and year, counted from the source, with the fewest steps that the kernel takes. Doses are left out.
-FAST_OPERATIONS = 72 * 4 * (2 * BANDS * BANDS + 21 * BANDS)
-SLOW_OPERATIONS = 14 * 5 * ROWS + 12 * 6 * YOUNG_ROWS
+# For one draw and year, counted from the source, with the fewest steps that the kernel takes. The dosed are left out.
+FAST_OPERATIONS = 72 * (3 * 2 * BANDS * BANDS + 59 * BANDS)
+SLOW_OPERATIONS = 14 * 4 * ROWS + 12 * 3 * YOUNG_ROWS
 
 
 def processor():
@@ -52,12 +54,16 @@ def report():
     plan = with_draws(job(), DRAWS)
     projection, end = Projection.of(plan, Draws.of(plan), threads=1), plan.years.last + 1
     start, programme = projection.start, projection.programme()
-    free = replace(start, disease=replace(start.disease, importations=0.0), endemic=False)  # skips the fast clock
+    doubled = simulation.grid_of(start.population, 1, 1, True)._replace(pace=2.0)
 
-    opening, slow, kernel, recorded, whole = in_turn(
+    def with_twice_the_fast_steps():
+        with mock.patch.object(simulation, "grid_of", lambda *_: doubled):
+            start.skip(programme, end)
+
+    opening, twice, kernel, recorded, whole = in_turn(
         [
             lambda: start.skip(programme, start.year),
-            lambda: free.skip(programme, end),
+            with_twice_the_fast_steps,
             lambda: start.skip(programme, end),
             lambda: start.skip(programme, plan.years.first).advance(programme, end),
             lambda: koplik.run(plan, threads=1),
@@ -67,13 +73,23 @@ def report():
     row("The engine alone, one draw among 200, CPU", recorded.min() / DRAWS * 1e3, "ms")
     shares = {
         "the starting state": opening,
-        "the fast clock": kernel - slow - opening,
-        "the slow clock and doses": slow,
+        "the fast clock": twice - kernel,
+        "the slow clock and doses": 2 * kernel - twice - opening,
         "eigenvalues and cases by age": recorded - kernel,
         "15 years past the last, the central run and tables": whole - recorded,
     }
     for label, seconds in shares.items():
         row(f"  of a run: {label}", 100 * np.median(seconds / whole), "%")
+
+    single, spent = job(), []
+    load = entry.load_kernel
+
+    def timed_kernel(*arguments):
+        return lambda *given: spent.append(best(lambda: load(*arguments)(*given), repeats=1))
+
+    with mock.patch.object(entry, "load_kernel", timed_kernel):
+        runs = in_turn([lambda: koplik.run(single, threads=1)], repeats=101)
+    row("Of a single run: the kernel", 100 * sum(spent) / runs.sum(), "%")
 
     operations = (FAST_OPERATIONS + SLOW_OPERATIONS) * (end - start.year) * DRAWS
     rate, peak = operations / (kernel.min() - opening.min()), peak_operations()

@@ -56,6 +56,24 @@ def test_from_a_file_to_a_plan_that_runs(visit, tmp_path, cli):
     assert printed["headline"][0] in planner["answer-headline"].inner_text()
 
 
+def test_a_figure_drawn_over_its_last_plot_shows_the_new_numbers(visit, saved):
+    drawn = """figure => [figure.plot.data, JSON.parse(figure.firstChild.textContent).data]
+        .map(data => data.map(trace => trace.y))"""
+    planner = visit()
+    planner.drop("open", saved)
+    planner.press("view-cases", "strategy.1:open")
+    figure, shown = planner.page.locator("#answer-view koplik-figure").first, []
+    for coverage in ("60", "99"):
+        planner.type("strategy.1.mcv1:0", coverage)
+        figure.scroll_into_view_if_needed()
+        planner.page.wait_for_function("figure => 'drawn' in figure.dataset", arg=figure.element_handle())
+        plotted, held = figure.evaluate(drawn)
+        assert plotted == held
+        shown.append(plotted)
+    assert shown[0] != shown[1]
+    assert figure.locator("> div").count() == 1
+
+
 def test_the_keyboard_keeps_its_place_through_changes_and_faults(visit, saved):
     planner = visit()
     planner.drop("open", saved)

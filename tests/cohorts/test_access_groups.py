@@ -9,6 +9,7 @@ import pytest
 from cohorts.helpers import BIRTH_RATE, NO_MEASLES, SIZE, STEADY, annual, campaign, community, shares
 from pytest import approx
 from scipy.optimize import brentq
+from scipy.special import ndtr
 
 import koplik
 from koplik.cohorts.access import GROUP_SHARES, by_group, mean_access, spread_out
@@ -53,6 +54,14 @@ def test_the_groups_have_the_national_coverage_between_them():
     coverage = np.concatenate([[0, 1e-9, 1 - 1e-9, 1], random.random(200)])
     scores, weights = random.normal(0, 3, (204, 7)), random.dirichlet(np.ones(7))
     assert spread_out(coverage, scores, weights) @ weights == approx(coverage, abs=1e-9)
+
+
+def test_every_patch_is_moved_by_the_same_probit():
+    random = np.random.default_rng(2)
+    for coverage in (1e-9, 1e-4, 0.3, 0.5, 0.97, 1 - 1e-7):
+        scores, weights = random.normal(0, 1.5, 9), np.append(random.dirichlet(np.ones(8)), 0)
+        level = brentq(lambda a, s, w, c: ndtr(a + s) @ w - c, -20, 20, (scores, weights, coverage), xtol=1e-13)
+        assert spread_out(np.array(coverage), scores, weights) == approx(ndtr(level + scores), rel=1e-6, abs=1e-9)
 
 
 def test_with_no_spread_the_groups_are_the_evenly_mixed_nation():

@@ -36,6 +36,13 @@ def test_an_explosive_epidemic_does_not_move_with_the_step():
     assert refinement_errors(plan, (1,), finest=8).item() < 0.02
 
 
+@pytest.mark.parametrize("days", [3.2, 4.9, 7.3, 14.6])
+def test_equal_stages_stay_stable_at_the_longest_steps(days):
+    """Their fastest mode decays at twice the rate of either."""
+    disease = {"r0": 18, "latent": f"{days} days", "infectious": f"{days} days", "seasonality": 0.1}
+    assert refinement_errors(community(1900, 1908, disease=disease), (1,), finest=8).item() < 0.005
+
+
 @pytest.mark.parametrize("r0", EARN)
 def test_earn_2000(r0):
     pairs = earn_cases(r0).reshape(-1, 2)

@@ -52,6 +52,28 @@ def test_single_precision_keeps_everyone_and_gives_the_same_planned_doses(plan):
         np.testing.assert_allclose(getattr(single, name), getattr(double, name), rtol=1e-4, atol=1e-5 * people.max())
 
 
+@settings(patient, max_examples=15)
+@given(wild.plans())
+def test_a_draw_is_the_same_alone_as_beside_spare_lanes(plan):
+    (alone, population), (beside, _) = whole_run(plan, alone=True), whole_run(plan, alone=False)
+    people = population.people.sum(axis=1).max()
+    for name in ("cases", "doses", "stocks"):
+        np.testing.assert_allclose(getattr(alone, name), getattr(beside, name), rtol=1e-5, atol=1e-7 * people)
+
+
+@settings(patient, max_examples=10)
+@given(wild.unequal_plans())
+def test_years_without_measles_end_alike_whether_or_not_they_are_recorded(plan):
+    """Unrecorded, they count only the mothers."""
+    projection = Projection.of(plan, Draws(), until=population_of(plan).first_year)
+    start = replace(projection.start, disease=replace(projection.start.disease, importations=0.0), endemic=False)
+    programme, year = projection.programme(), plan.years.decision
+    skipped, recorded = start.skip(programme, year), start.advance(programme, year)[0]
+    np.testing.assert_array_equal(
+        *(each.advance(programme, year + 1, stocks=True)[1].stocks for each in (skipped, recorded))
+    )
+
+
 @settings(patient, max_examples=4)
 @given(wild.unequal_plans(), st.booleans())
 def test_threads_change_nothing_in_groups(plan, single):

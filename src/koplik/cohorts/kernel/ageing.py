@@ -1,145 +1,38 @@
-"""The slow clock: the cohorts take over the bands' infections, lose protection, are born and grow older."""
+"""The slow clock: the cohorts are born, lose protection and grow older."""
 
-from koplik.cohorts.demography.population import AGES, Floats
+from koplik.cohorts.demography.population import Floats
 from koplik.cohorts.kernel.lanes import (
     LaneArray,
     Lanes,
     above,
     compiled,
-    lane_of,
     largest,
     like,
-    maximum,
     share,
 )
 from koplik.cohorts.kernel.layout import (
-    BOOSTING,
     BORN_UNREACHABLE,
-    BY_CAMPAIGN,
-    BY_MCV1,
     CLASSES,
-    ESCAPED,
-    EXPOSURE,
-    GATHERED,
-    INFECTED,
     MATERNAL_DOSED,
     MATERNAL_KEPT,
     MATERNAL_TICKS,
     MATERNAL_ZERO,
     MOTHERS_FROM,
     MOTHERS_UNDER,
+    NEGLIGIBLE,
     NEWBORN_KEPT,
     OFFERED,
-    ONE_DOSE,
-    SPARE,
     SUPPLIED,
     SUSCEPTIBLE_DOSED,
     SUSCEPTIBLE_ZERO,
-    TWO_DOSES,
     UNREACHABLE,
-    VACCINATED,
-    VECTOR,
-    WANING_INFECTION,
-    WANING_ONE,
-    WANING_TWO,
     WHOLE,
     Grid,
-    S,
     Schedule,
     State,
 )
-from koplik.cohorts.kernel.rows import count_by_age, first_adult_row, in_row
-
-NEGLIGIBLE = 1e-20  # of a cohort; far below it, single precision would slow on denormal numbers
-
-
-@compiled
-def gather(grid: Grid, state: State, phase: int) -> None:
-    """Set the bands' people and susceptibles from the cohorts."""
-    bands, whole = state.bands, state.cohorts[WHOLE]
-    count_by_age(grid, state, phase, whole[SUSCEPTIBLE_ZERO], whole[SUSCEPTIBLE_DOSED], 0, AGES)
-    nobody = like(bands[S, 0], 0.0)
-    for band in range(len(grid.band_ages) - 1):
-        total, people = nobody, lane_of(nobody, 0)
-        for age in range(grid.band_ages[band], grid.band_ages[band + 1]):
-            total += state.by_age[age]
-            people += state.people[age]
-        bands[S, band], bands[GATHERED, band], bands[INFECTED, band] = total, total, nobody
-        state.band_people[band], state.each_person[band] = people, 1 / people
-
-
-@compiled
-def gather_mothers(grid: Grid, state: State, phase: int) -> None:
-    """All of `gather` that the cohorts need where there is no measles."""
-    whole = state.cohorts[WHOLE]
-    count_by_age(grid, state, phase, whole[SUSCEPTIBLE_ZERO], whole[SUSCEPTIBLE_DOSED], MOTHERS_FROM, MOTHERS_UNDER)
-
-
-@compiled
-def _deplete(grid: Grid, phase: int, shares: LaneArray, first: int, end: int, escaped: LaneArray) -> None:
-    """Multiply a run of rows by their bands' `escaped`. Only a band's last row can lie partly in the next."""
-    for band in range(grid.row_bands[phase, first, 0], grid.row_bands[phase, end - 1, 0] + 1):
-        left, last = escaped[band], min(grid.band_rows[phase, band + 1], end) - 1
-        for row in range(max(grid.band_rows[phase, band], first), last):
-            shares[row] *= left
-        shares[last] *= in_row(grid, phase, last, escaped)
-
-
-@compiled
-def apply_infections(grid: Grid, state: State, phase: int, cases: LaneArray) -> None:
-    """Take from the cohorts just those whom their bands have lost since `gather`, and add them to `cases` by age."""
-    bands, cohorts, escaped = state.bands, state.cohorts, state.bands[ESCAPED]
-    for band in range(len(grid.band_ages) - 1):
-        bands[SPARE, band] = share(bands[INFECTED, band], bands[GATHERED, band])
-        escaped[band] = 1.0 - bands[SPARE, band]
-    for age in range(len(cases)):
-        cases[age] += state.by_age[age] * bands[SPARE, grid.band[age]]
-    _deplete(grid, phase, cohorts[WHOLE, SUSCEPTIBLE_ZERO], 0, cohorts.shape[2], escaped)
-    for layer in range(len(cohorts)):
-        first, end = state.spans[layer, 0], state.spans[layer, 1]
-        if first < end:
-            _deplete(grid, phase, cohorts[layer, SUSCEPTIBLE_DOSED], first, end, escaped)
-
-
-@compiled
-def wanes(parameters: LaneArray) -> bool:
-    return bool(largest(parameters[WANING_INFECTION] + parameters[WANING_ONE] + parameters[WANING_TWO]) > 0.0)
-
-
-@compiled
-def waned(x: Lanes) -> Lanes:
-    """The share whose immunity is lost at a hazard x: 1 − exp(−x) by Padé's approximation, good to x⁵/720."""
-    return x / (1.0 + x * (0.5 + x * (1 / 12)))
-
-
-@compiled
-def wane(grid: Grid, state: State, parameters: LaneArray, phase: int, first: int, end: int, ticks: float) -> None:
-    """Let immunity wane in a run of rows for some ticks. A negative number of ticks undoes it."""
-    bands, cohorts = state.bands, state.cohorts
-    after_infection, after_one, after_two = bands[ESCAPED], bands[VECTOR], bands[SPARE]
-    for band in range(grid.row_bands[phase, first, 0], grid.row_bands[phase, end - 1, 1] + 1):
-        years = ticks / grid.ticks / (1.0 + parameters[BOOSTING] * bands[EXPOSURE, band] * grid.ticks)
-        after_infection[band] = waned(parameters[WANING_INFECTION] * years)
-        after_one[band], after_two[band] = waned(parameters[WANING_ONE] * years), waned(parameters[WANING_TWO] * years)
-    for layer in range(len(cohorts)):
-        classes = cohorts[layer]
-        for row in range(max(first, state.spans[layer, 0]), min(end, state.spans[layer, 1])):
-            one, two = classes[ONE_DOSE, row], classes[TWO_DOSES, row]
-            lost_one, lost_two = one * in_row(grid, phase, row, after_one), two * in_row(grid, phase, row, after_two)
-            susceptible = classes[SUSCEPTIBLE_DOSED, row]
-            recovered = classes[VACCINATED, row] - classes[MATERNAL_DOSED, row] - susceptible - one - two
-            susceptible += recovered * in_row(grid, phase, row, after_infection) + lost_one + lost_two
-            classes[SUSCEPTIBLE_DOSED, row] = maximum(susceptible, 0.0)
-            classes[ONE_DOSE, row], classes[TWO_DOSES, row] = one - lost_one, two - lost_two
-            if layer == WHOLE:
-                still_immune = 1.0 - (lost_one + lost_two) / maximum(one + two, NEGLIGIBLE)
-                classes[BY_MCV1, row] *= still_immune
-                classes[BY_CAMPAIGN, row] *= still_immune
-    whole = cohorts[WHOLE]
-    for row in range(first, end if largest(parameters[WANING_INFECTION]) > 0 else first):
-        susceptible = whole[SUSCEPTIBLE_ZERO, row]
-        recovered = 1.0 - whole[VACCINATED, row] - whole[MATERNAL_ZERO, row] - susceptible
-        whole[SUSCEPTIBLE_ZERO, row] = maximum(susceptible + recovered * in_row(grid, phase, row, after_infection), 0.0)
+from koplik.cohorts.kernel.rows import first_adult_row
+from koplik.cohorts.kernel.waning import wane, wanes
 
 
 @compiled

@@ -1,8 +1,9 @@
 """The kernel's main loop, which takes one block of draws through a calendar year."""
 
-from koplik.cohorts.kernel.ageing import apply_infections, gather, gather_mothers, immune_mothers, renumber, tick
+from koplik.cohorts.kernel.ageing import immune_mothers, renumber, tick
 from koplik.cohorts.kernel.campaigns import hold_round
 from koplik.cohorts.kernel.census import count_month, take_census
+from koplik.cohorts.kernel.infections import apply_infections, gather, gather_mothers
 from koplik.cohorts.kernel.lanes import compiled
 from koplik.cohorts.kernel.layout import EXPOSURE, TINY, Generators, Grid, Inputs, Outputs, Schedule, State
 from koplik.cohorts.kernel.records import part
@@ -97,11 +98,10 @@ def run_year(
                     take_census(grid, nation, parameters, year, out, index)
                 count_month(grid, nation, parameters, year, out, index, month)
             until, cases = due if due < end - TINY else end, out.tick_cases[index, half // 2]
-            if not measles:
-                pass
-            elif generators is None:  # settled when compiling
-                transmit(grid, nation, parameters, year, now, until, cases)
-            else:
+            if generators is None:  # settled when compiling
+                if measles:
+                    transmit(grid, nation, parameters, year, now, until, cases)
+            elif measles:
                 transmit_stochastically(grid, nation, parameters, year, now, until, cases, generators)
             now = until
         if schedule.pause and (half + 1) % halves_a_month == 0:

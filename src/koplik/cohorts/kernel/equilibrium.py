@@ -3,8 +3,9 @@
 import math
 
 from koplik.cohorts.demography.population import AGES
-from koplik.cohorts.kernel.ageing import gather, immune_mothers, waned
+from koplik.cohorts.kernel.ageing import immune_mothers
 from koplik.cohorts.kernel.contacts import meet
+from koplik.cohorts.kernel.infections import gather
 from koplik.cohorts.kernel.lanes import LaneArray, absolute, compiled, exp, largest, like, maximum
 from koplik.cohorts.kernel.layout import (
     BOOSTING,
@@ -33,6 +34,7 @@ from koplik.cohorts.kernel.layout import (
 )
 from koplik.cohorts.kernel.records import part
 from koplik.cohorts.kernel.rows import count_by_age, first_adult_row, resize
+from koplik.cohorts.kernel.waning import waned
 
 TOLERANCE, TOLERANCE_SINGLE = 1e-7, 1e-4
 MOST_ROUNDS = 2000  # reached only when R0 is within about 1% of 1, where hardly anyone is infected

@@ -23,6 +23,8 @@ TINY = 1e-9
 """Times and ages closer than this differ by rounding alone."""
 AGE_SLACK, NEARLY_ALL = 2e-5, 1 - 1e-6
 """The same for ages and shares in lanes, which may have single precision."""
+NEGLIGIBLE = 1e-20
+"""Of a cohort. Far below it, single precision would slow on denormal numbers."""
 
 # Classes, as shares of a cohort. VACCINATED is everyone with a dose; those of them, and of the rest, who are in no
 # other class have been infected. ONE_DOSE and TWO_DOSES are immune from the vaccine, and BY_MCV1 and BY_CAMPAIGN are
@@ -135,7 +137,7 @@ class Grid(NamedTuple):
     row_bands: Integers
     """[phase, row, 2] the bands of a row's youngest and oldest members."""
     contacts: Floats
-    """[year, band met, band] reciprocal, with leading eigenvalue 1. Zeros pad the last axis to a multiple of eight."""
+    """[year, band met, band] reciprocal, with leading eigenvalue 1. Zeros pad the last axis to `PADDED_TO`."""
     symmetric: Floats
     """[year, band, band] the symmetric matrices that are similar to `contacts`."""
     travel: Travel

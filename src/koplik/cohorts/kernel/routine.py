@@ -1,6 +1,5 @@
 """Routine doses, which each cohort is offered once."""
 
-from koplik.cohorts.kernel.ageing import wane, wanes
 from koplik.cohorts.kernel.dosing import close_layer, efficacy_at, give, open_layer
 from koplik.cohorts.kernel.lanes import (
     Lanes,
@@ -31,6 +30,7 @@ from koplik.cohorts.kernel.layout import (
     State,
 )
 from koplik.cohorts.kernel.rows import age_span, first_adult_row, row_at
+from koplik.cohorts.kernel.waning import wane, wanes
 
 
 @compiled

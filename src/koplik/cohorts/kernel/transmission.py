@@ -61,9 +61,8 @@ def transmission_at(parameters: LaneArray, time: float) -> Lanes:
     x = math.pi * (since - np.rint(since))
     y = x * x  # the sine's series, good to 1e-9 here, and far quicker than the library's cosine
     z = y * y
-    sine = x * (
-        1 - y * (1 / 6) + z * (1 / 120 - y * (1 / 5040)) + z * z * (1 / 362880 - y * (1 / 39916800) + z * 1.606e-10)
-    )
+    tail = 1 / 362880 - y * (1 / 39916800) + z * 1.606e-10
+    sine = x * (1 - y * (1 / 6) + z * (1 / 120 - y * (1 / 5040)) + z * z * tail)
     season = 1 - 2 * sine * sine
     return parameters[TRANSMISSION] * (1.0 + parameters[SEASONALITY] * season)
 
@@ -87,7 +86,7 @@ def _steps_a_year(work: Work, rates: Rates, beta: Lanes, extinct: float) -> floa
 
 @inlined
 def _stage(work: Work, rates: Rates, beta: Lanes, step: float, stage: int, cases: LaneArray) -> None:
-    """One of a step's three stages. Each adds a whole step at its own slopes to the changes so far, and keeps a part.
+    """One of a step's three stages: add a whole step at its slopes to the changes so far, and keep a part of the sum.
 
     The changes are held apart from S, E and I until the last, since S is too large to show a few infections.
     """

@@ -68,10 +68,11 @@ def unaliased(access: Any, kind: object) -> Any:
     return access
 
 
-def _kind(view: View) -> str:
-    return str(
-        view.item if not isinstance(view.item, LanesType) else "lanes" if view.item.width > 1 else view.item.number
-    )
+def _kind(view: View) -> object:
+    """Plain numbers stay of their kind in bundles."""
+    if not isinstance(view.item, LanesType):
+        return view.item
+    return "lanes" if view.item.width > 1 else view.item.number
 
 
 def _locate(context: Any, builder: Any, kind: View, value: Any, indices: list[Any]) -> tuple[Any, list[Any]]:
