@@ -9,7 +9,7 @@ import numpy as np
 from timing import job, row, with_draws
 
 # It reads a plan from each line, runs it, and answers with the CPU time and the first strategy's cases. Then it gives
-# the time again, once every table and the record have been read too.
+# the time of another run, of which every table and the record are read.
 WORKER = """
 import json, sys, time, koplik
 plans = {}
@@ -18,12 +18,12 @@ for line in sys.stdin:
         plans[line] = koplik.Plan(**json.loads(line))
         koplik.run(plans[line], threads=1)
     start = time.process_time()
+    summary = koplik.run(plans[line], threads=1).summary
+    seconds, start = time.process_time() - start, time.process_time()
     result = koplik.run(plans[line], threads=1)
-    summary = result.summary
-    seconds = time.process_time() - start
     result.tables(), result.record
-    whole = time.process_time() - start
     del result
+    whole = time.process_time() - start
     print(seconds, summary.get("cases_mean", summary["cases"])[0], whole, flush=True)
 """
 
