@@ -174,7 +174,6 @@ def parse_date(value: object) -> dt.date:
 
 
 @lru_cache(maxsize=4096)
-@lru_cache(maxsize=4096)
 def decimal_year(date: dt.date) -> float:
     """The start of that day in years, each month being a twelfth: 1 July 2027 is 2027.5."""
     return date.year + _part_of_year(date.year, date.month, date.day)

@@ -61,7 +61,7 @@ def test_a_figure_drawn_over_its_last_plot_shows_the_new_numbers(visit, saved):
         .map(data => data.map(trace => trace.y))"""
     planner = visit()
     planner.drop("open", saved)
-    planner.press("view-cases", "step-strategies", "strategy.1:open")
+    planner.press("view-cases")
     figure, shown = planner.page.locator("#answer-view koplik-figure").first, []
     for coverage in ("60", "99"):
         planner.type("strategy.1.mcv1:0", coverage)

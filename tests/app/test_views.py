@@ -5,6 +5,7 @@ import threading
 
 import pytest
 from app.helpers import PLAN, Visitor
+from cohorts.helpers import community
 
 from koplik import run
 from koplik.app.views import advice
@@ -58,6 +59,13 @@ def test_advice_follows_each_change_and_redoes_only_what_changed(visitor, monkey
     assert for_the_page(sentences.coverage_text(frontiers(visitor.plan)["Routine"])) in visitor.answer()
     timing = next_campaigns(visitor.plan)["Routine"]
     assert sentences.next_campaign_text(timing, 2034) in visitor.use("view-campaign").answer()
+
+
+def test_advice_starts_again_when_a_strategy_brings_the_first_range():
+    plan = community(2010, 2040, 2020, format=2, history={"mcv1": 0.97, "mcv2": 0.95}, strategy=[{"name": "a"}])
+    plan, timings = plan.changed({"uncertainty": {"stochastic": True, "draws": 8}}), advice.Adviser()._timings
+    assert len(timings(plan)["a"].due_by_draw) == 1
+    assert len(timings(plan.changed({"strategy.0.efficacy": {"low": 0.5, "high": 0.99}}))["a"].due_by_draw) == 8
 
 
 def test_the_page_runs_the_draws_that_fit_and_says_so_until_all_are_run(tmp_path, monkeypatch):

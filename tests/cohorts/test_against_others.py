@@ -7,6 +7,9 @@ from pytest import approx
 from reference.cases import CASES, both, fineness, gaps, plan_named, refinement_errors, smooth_plan
 from reference.published import EARN, beside_dynamice, earn_cases
 
+from koplik.planning.engine.draws import Draws
+from koplik.planning.engine.projection import Projection
+
 
 @pytest.mark.parametrize("name", CASES)
 def test_the_kernel_agrees_with_the_slow_solver(name):
@@ -34,6 +37,18 @@ def test_an_explosive_epidemic_does_not_move_with_the_step():
     disease = {"r0": 40, "latent": "0 days", "infectious": "3 days", "importations": 1e-3}
     plan = community(1900, 1912, disease=disease, vaccine={"efficacy": 1}, history=history)
     assert refinement_errors(plan, (1,), finest=8).item() < 0.02
+
+
+def test_the_epidemic_after_a_trough_with_no_arrivals_comes_on_time():
+    disease = {"r0": 6, "latent": "0 days", "importations": 0, "seasonality": 0}
+    plan = community(1900, 1911, disease=disease, history={"campaigns": [campaign("1901-01-01", "0+ years", 0.6)]})
+
+    def mean_day(refinement):
+        cases = Projection.of(plan, Draws(), refinement=refinement).under(plan.strategy[0]).monthly_cases[0, 3:].ravel()
+        assert cases.sum() > 10_000
+        return np.average(np.arange(len(cases)), weights=cases) * 365 / 12
+
+    assert mean_day(1) == approx(mean_day(8), abs=2)
 
 
 @pytest.mark.parametrize("days", [3.2, 4.9, 7.3, 14.6])

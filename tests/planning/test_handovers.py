@@ -40,6 +40,15 @@ def test_a_raised_age_reaches_just_those_whom_history_had_no_dose_for(age):
     assert shares(result, "zero_dose").loc[2012, 8:15].to_numpy() == approx(0.4, abs=1e-6)
 
 
+def test_a_strategy_s_boosting_counts_the_exposure_of_history_s_last_weeks():
+    def cases(boosting):
+        tables = {"vaccine": {"waning": 0.05, "boosting": boosting}, "disease": {"waning": 0.02}}
+        plan = community(2010, 2021, 2020, history={"mcv1": 0.6}, strategy=[{"name": "a", "boosting": 100}], **tables)
+        return koplik.run(plan).summary.cases[0]
+
+    assert cases(0) == approx(cases(1e-12), rel=1e-8)
+
+
 def test_a_rise_starts_from_a_single_share():
     result = koplik.run(plan_in("rise-from-zero"))
     coverage = 0.6 * annual(result, 1).doses_mcv2 / annual(result, 0).doses_mcv2

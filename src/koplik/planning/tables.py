@@ -185,8 +185,8 @@ def spread_of(totals: Mapping[str, Mapping[str, Floats]]) -> pd.DataFrame:
 
 def interval_table(years: range, past: Outcomes, future: Mapping[str, Outcomes]) -> pd.DataFrame:
     def quantiles(outcomes: Outcomes) -> Floats:
-        values = np.stack([outcomes[key] for key in past], axis=2)
-        return np.concatenate([np.quantile(values, list(QUANTILES.values()), axis=0), values.mean(axis=0)[None]])
+        values = np.sort(np.stack([outcomes[key].T for key in past], axis=1).copy(), axis=2)  # far quicker once sorted
+        return np.concatenate([np.quantile(values, list(QUANTILES.values()), axis=2), values.mean(axis=2)[None]])
 
     shared = {"year": np.repeat(years, len(past)), "outcome": np.tile(np.array(list(past), dtype=object), len(years))}
     before, columns = quantiles(past), {}

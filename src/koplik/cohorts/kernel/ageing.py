@@ -1,15 +1,8 @@
 """The slow clock: the cohorts are born, lose protection and grow older."""
 
 from koplik.cohorts.demography.population import Floats
-from koplik.cohorts.kernel.lanes import (
-    LaneArray,
-    Lanes,
-    above,
-    compiled,
-    largest,
-    like,
-    share,
-)
+from koplik.cohorts.kernel.functions import compiled
+from koplik.cohorts.kernel.lanes import LaneArray, Lanes, above, largest, like, share
 from koplik.cohorts.kernel.layout import (
     BORN_UNREACHABLE,
     CLASSES,

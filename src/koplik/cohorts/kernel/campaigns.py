@@ -1,8 +1,9 @@
 """The rounds of campaigns, planned or in response to an outbreak."""
 
 from koplik.cohorts.kernel.dosing import close_layer, efficacy_at, give, open_layer
+from koplik.cohorts.kernel.functions import compiled
 from koplik.cohorts.kernel.infections import apply_infections, gather
-from koplik.cohorts.kernel.lanes import LaneArray, Lanes, compiled, largest, like, maximum, minimum
+from koplik.cohorts.kernel.lanes import LaneArray, Lanes, largest, like, maximum, minimum
 from koplik.cohorts.kernel.layout import (
     ABOVE,
     AREA,

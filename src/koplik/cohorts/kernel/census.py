@@ -1,7 +1,8 @@
 """What is counted on 1 July, when every cohort lies within one year of age, and on the first of each month."""
 
 from koplik.cohorts.demography.population import AGES
-from koplik.cohorts.kernel.lanes import LaneArray, compiled, like, maximum, total_of
+from koplik.cohorts.kernel.functions import compiled
+from koplik.cohorts.kernel.lanes import LaneArray, like, maximum, total_of
 from koplik.cohorts.kernel.layout import (
     ADULT,
     BY_CAMPAIGN,

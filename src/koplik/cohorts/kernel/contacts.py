@@ -1,7 +1,8 @@
 """Who meets whom. The fast clock, the starting state and the reproduction number all use this one operator."""
 
 from koplik.cohorts.demography.population import Floats
-from koplik.cohorts.kernel.lanes import LaneArray, compiled, inlined, like, over_groups
+from koplik.cohorts.kernel.functions import compiled, inlined
+from koplik.cohorts.kernel.lanes import LaneArray, like, over_groups
 from koplik.cohorts.kernel.layout import FORCE, GROUP_SHARE, MET, MIXING, PREVALENCE, Grid, Travel
 from koplik.cohorts.kernel.views import bundles, wide_bundles
 

@@ -1,15 +1,7 @@
 """Doses: who gets one, and what it does."""
 
-from koplik.cohorts.kernel.lanes import (
-    LaneArray,
-    Lanes,
-    compiled,
-    like,
-    maximum,
-    minimum,
-    share,
-    sqrt,
-)
+from koplik.cohorts.kernel.functions import compiled
+from koplik.cohorts.kernel.lanes import LaneArray, Lanes, like, maximum, minimum, share, sqrt
 from koplik.cohorts.kernel.layout import (
     BY_ODDS,
     INDEPENDENT,

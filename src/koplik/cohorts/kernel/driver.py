@@ -3,8 +3,8 @@
 from koplik.cohorts.kernel.ageing import immune_mothers, renumber, tick
 from koplik.cohorts.kernel.campaigns import hold_round
 from koplik.cohorts.kernel.census import count_month, take_census
+from koplik.cohorts.kernel.functions import compiled
 from koplik.cohorts.kernel.infections import apply_infections, gather, gather_mothers
-from koplik.cohorts.kernel.lanes import compiled
 from koplik.cohorts.kernel.layout import EXPOSURE, TINY, Generators, Grid, Inputs, Outputs, Schedule, State
 from koplik.cohorts.kernel.records import part
 from koplik.cohorts.kernel.response import held_anywhere, watch_cases

@@ -5,8 +5,9 @@ import math
 from koplik.cohorts.demography.population import AGES
 from koplik.cohorts.kernel.ageing import immune_mothers
 from koplik.cohorts.kernel.contacts import meet
+from koplik.cohorts.kernel.functions import compiled
 from koplik.cohorts.kernel.infections import gather
-from koplik.cohorts.kernel.lanes import LaneArray, absolute, compiled, exp, largest, like, maximum
+from koplik.cohorts.kernel.lanes import LaneArray, absolute, exp, largest, like, maximum
 from koplik.cohorts.kernel.layout import (
     BOOSTING,
     BORN_UNREACHABLE,

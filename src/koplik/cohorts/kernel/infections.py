@@ -1,13 +1,8 @@
 """Between the two clocks: the bands take their susceptibles from the cohorts, and hand back their infections."""
 
 from koplik.cohorts.demography.population import AGES
-from koplik.cohorts.kernel.lanes import (
-    LaneArray,
-    compiled,
-    lane_of,
-    like,
-    share,
-)
+from koplik.cohorts.kernel.functions import compiled
+from koplik.cohorts.kernel.lanes import LaneArray, lane_of, like, share
 from koplik.cohorts.kernel.layout import (
     ESCAPED,
     GATHERED,

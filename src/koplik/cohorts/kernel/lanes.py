@@ -11,7 +11,7 @@ same in every band.
 import operator
 from collections.abc import Callable
 from functools import partial
-from typing import Annotated, Any, TypeAlias, TypeVar, cast
+from typing import Annotated, Any, TypeAlias
 
 import numba
 from llvmlite import ir
@@ -25,22 +25,6 @@ Bands: TypeAlias = Any
 LaneArray: TypeAlias = Annotated[Any, "an array whose last axis is the lanes"]
 
 _INDEX = ir.IntType(32)
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-
-def compiled(function: _Function, *, inline: bool = False) -> _Function:
-    """Compile a part of the kernel, to be called from compiled code only, without reference counting."""
-    options = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    dispatcher = numba.njit(forceinline=inline, **options)(function)
-    # Numba would compile a copy for each literal argument, such as a 0.
-    template_for = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda given, named: template_for(tuple(map(types.unliteral, given)), named)
-    return cast(_Function, dispatcher)
-
-
-def inlined(function: _Function) -> _Function:
-    """As `compiled`, for the body of an inner loop."""
-    return compiled(function, inline=True)
 
 
 class LanesType(types.Type):  # type: ignore[misc]

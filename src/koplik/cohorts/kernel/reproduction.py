@@ -4,19 +4,8 @@ Patches that hardly meet have nearly equal eigenvalues, on which power iteration
 """
 
 from koplik.cohorts.kernel.contacts import meet
-from koplik.cohorts.kernel.lanes import (
-    LaneArray,
-    Lanes,
-    above,
-    compiled,
-    inlined,
-    like,
-    maximum,
-    minimum,
-    over_bands,
-    over_groups,
-    sqrt,
-)
+from koplik.cohorts.kernel.functions import compiled, inlined
+from koplik.cohorts.kernel.lanes import LaneArray, Lanes, above, like, maximum, minimum, over_bands, over_groups, sqrt
 from koplik.cohorts.kernel.layout import (
     ESCAPED,
     FORCE,

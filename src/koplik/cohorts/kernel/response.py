@@ -1,6 +1,7 @@
 """Outbreak response: a month with many cases in a patch sets off a round there."""
 
-from koplik.cohorts.kernel.lanes import LaneArray, Lanes, above, absolute, compiled, largest, like, over_groups
+from koplik.cohorts.kernel.functions import compiled
+from koplik.cohorts.kernel.lanes import LaneArray, Lanes, above, absolute, largest, like, over_groups
 from koplik.cohorts.kernel.layout import GROUP_SHARE, THRESHOLD, Grid, Schedule, State
 
 FIRST_MONTH = 100_000

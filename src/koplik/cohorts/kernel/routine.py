@@ -1,17 +1,8 @@
 """Routine doses, which each cohort is offered once."""
 
 from koplik.cohorts.kernel.dosing import close_layer, efficacy_at, give, open_layer
-from koplik.cohorts.kernel.lanes import (
-    Lanes,
-    above,
-    compiled,
-    largest,
-    like,
-    maximum,
-    minimum,
-    share,
-    smallest,
-)
+from koplik.cohorts.kernel.functions import compiled
+from koplik.cohorts.kernel.lanes import Lanes, above, largest, like, maximum, minimum, share, smallest
 from koplik.cohorts.kernel.layout import (
     ADULT,
     AGE_SLACK,

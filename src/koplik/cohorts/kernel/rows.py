@@ -3,7 +3,8 @@
 import math
 
 from koplik.cohorts.demography.population import AGES
-from koplik.cohorts.kernel.lanes import LaneArray, Lanes, compiled, lane_of, like
+from koplik.cohorts.kernel.functions import compiled
+from koplik.cohorts.kernel.lanes import LaneArray, Lanes, lane_of, like
 from koplik.cohorts.kernel.layout import ADULT, TINY, Grid, State
 
 

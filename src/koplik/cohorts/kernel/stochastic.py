@@ -11,7 +11,8 @@ from numpy.random import Generator
 
 from koplik.cohorts.demography.population import Floats
 from koplik.cohorts.kernel.contacts import meet
-from koplik.cohorts.kernel.lanes import LaneArray, compiled, lane_of, largest, with_lane
+from koplik.cohorts.kernel.functions import compiled
+from koplik.cohorts.kernel.lanes import LaneArray, lane_of, largest, with_lane
 from koplik.cohorts.kernel.layout import (
     BAND_ROWS,
     DIRECT,

@@ -5,19 +5,8 @@ import math
 import numpy as np
 
 from koplik.cohorts.kernel.contacts import meet
-from koplik.cohorts.kernel.lanes import (
-    LaneArray,
-    Lanes,
-    above,
-    compiled,
-    inlined,
-    lane_of,
-    largest,
-    like,
-    maximum,
-    over_bands,
-    sqrt,
-)
+from koplik.cohorts.kernel.functions import compiled, inlined
+from koplik.cohorts.kernel.lanes import LaneArray, Lanes, above, lane_of, largest, like, maximum, over_bands, sqrt
 from koplik.cohorts.kernel.layout import (
     BOOSTING,
     DIRECT,
@@ -46,6 +35,7 @@ STAGE_PER_STEP = 1.05
 BOTH_STAGES_PER_STEP = 1.9  # with growth, the fastest decay; the method is stable up to 2.5
 GROWTH_PER_STEP = 0.25
 HAZARD_PER_STEP = 0.5
+FEW_ARRIVALS = 1e-10  # for each person in a year
 # People. Below it, arithmetic would soon slow a hundredfold on denormal numbers.
 EXTINCT, EXTINCT_SINGLE = 1e-200, 1e-18
 
@@ -70,7 +60,7 @@ def transmission_at(parameters: LaneArray, time: float) -> Lanes:
 @inlined
 def _steps_a_year(work: Work, rates: Rates, beta: Lanes, extinct: float) -> float:
     """Enough for the fastest epidemic in any lane."""
-    (bands, _, people, _), (onset, recovery, direct, _) = work, rates
+    (bands, _, people, _), (onset, recovery, direct, importation) = work, rates
     met, growth, hazard = MET if len(bands) > 1 else PREVALENCE, like(beta, 0.0), like(bands[0, S, 0], 0.0)
     for region in range(len(bands)):
         infections = infectious = like(hazard, 0.0)
@@ -80,7 +70,10 @@ def _steps_a_year(work: Work, rates: Rates, beta: Lanes, extinct: float) -> floa
             hazard = maximum(hazard, bands[region, FORCE, bundle])
         each, gap = beta * over_bands(infections) / maximum(over_bands(infectious), extinct), onset - recovery
         latent = 0.5 * (sqrt(gap * gap + 4.0 * onset * each) - onset - recovery)
-        growth = maximum(growth, latent + direct * (each - recovery))
+        rate = latent + direct * (each - recovery)
+        # With no arrivals to set a floor, a trough's depth times the next epidemic, so decay counts as growth does.
+        falling = above(FEW_ARRIVALS, importation) * above(over_bands(infectious), extinct)
+        growth = maximum(growth, maximum(rate, 0.0 - rate * falling))
     return float(largest(maximum(growth * (1 / GROWTH_PER_STEP), beta * hazard * (1 / HAZARD_PER_STEP))))
 
 
@@ -146,7 +139,9 @@ def transmit(
     rates = parameters[ONSET], parameters[RECOVERY], parameters[DIRECT], parameters[IMPORTATION]
     extinct = EXTINCT_SINGLE if grid.single else EXTINCT
     set_prevalence(nation)
-    time, beta, boosted = start, transmission_at(parameters, start), largest(parameters[BOOSTING]) > 0
+    time, beta = start, transmission_at(parameters, start)
+    # The exposure of a year's last half tick is used in the next, whose programme may be the first with boosting.
+    boosted = largest(parameters[BOOSTING]) > 0 or end > 1 - 0.5 / grid.ticks + TINY
     each, both = largest(maximum(rates[0], rates[1])), largest(rates[0] + rates[1])
     fewest, hurried, step = max(each / STAGE_PER_STEP, both / BOTH_STAGES_PER_STEP), True, 0.0
     while end - time > TINY:

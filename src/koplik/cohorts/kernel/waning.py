@@ -1,12 +1,7 @@
 """The loss of immunity from infection and from the vaccine."""
 
-from koplik.cohorts.kernel.lanes import (
-    LaneArray,
-    Lanes,
-    compiled,
-    largest,
-    maximum,
-)
+from koplik.cohorts.kernel.functions import compiled
+from koplik.cohorts.kernel.lanes import LaneArray, Lanes, largest, maximum
 from koplik.cohorts.kernel.layout import (
     BOOSTING,
     BY_CAMPAIGN,

@@ -64,7 +64,8 @@ def incremental_table(summary: pd.DataFrame, willingness_to_pay: float) -> pd.Da
     """
     columns = _steps(summary, willingness_to_pay)
     if f"cost_discounted{MEAN}" in summary:
-        columns |= {key + MEAN: each for key, each in _steps(on_average(summary), willingness_to_pay).items()}
+        means = on_average(summary.filter(regex="^(strategy|(cost|dalys)(_after)?_discounted)"))
+        columns |= {key + MEAN: each for key, each in _steps(means, willingness_to_pay).items()}
     table = pd.DataFrame({"strategy": list(summary["strategy"]), **columns})
     return table.sort_values(["cost_discounted", "dalys_discounted"], kind="stable", ignore_index=True)
 

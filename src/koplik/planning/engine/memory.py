@@ -21,7 +21,7 @@ def history_setting(plan: Plan) -> dict[str, Any]:
     phases = {each.model_dump_json() for own in plan.strategy for each in own.campaigns or () if each.phase_of}
     return setting_of(plan) | {
         "groups": any(own.access for own in plan.strategy),
-        "draws": plan.draws,
+        "uncertain": bool(plan.uncertain()),
         "phases": phases,
     }
 
