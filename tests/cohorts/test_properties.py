@@ -7,6 +7,7 @@ from cohorts.helpers import campaign, community
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
+from reference.cases import CASES, plan_named
 
 import koplik
 from koplik.plan.files.setting import population_of
@@ -52,13 +53,16 @@ def test_single_precision_keeps_everyone_and_gives_the_same_planned_doses(plan):
         np.testing.assert_allclose(getattr(single, name), getattr(double, name), rtol=1e-4, atol=1e-5 * people.max())
 
 
-@settings(patient, max_examples=15)
-@given(wild.plans())
-def test_a_draw_is_the_same_alone_as_beside_spare_lanes(plan):
-    (alone, population), (beside, _) = whole_run(plan, alone=True), whole_run(plan, alone=False)
-    people = population.people.sum(axis=1).max()
-    for name in ("cases", "doses", "stocks"):
-        np.testing.assert_allclose(getattr(alone, name), getattr(beside, name), rtol=1e-5, atol=1e-7 * people)
+@pytest.mark.parametrize("name", CASES)
+def test_a_draw_is_the_same_alone_as_beside_spare_lanes(name):
+    plan = plan_named(name)
+    projection = Projection.of(plan, Draws())
+    alone, beside = (
+        replace(projection.start, alone=each).advance(projection.programme(), plan.years.last, stocks=True)[1]
+        for each in (True, False)
+    )
+    for key in ("cases", "doses", "stocks", "r_effective"):
+        np.testing.assert_allclose(getattr(alone, key), getattr(beside, key), rtol=1e-6, atol=1e-6)
 
 
 @settings(patient, max_examples=10)

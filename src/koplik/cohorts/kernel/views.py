@@ -6,6 +6,7 @@ indices than axes gives a view of the rest. NUMBA_BOUNDSCHECK=1 checks them.
 """
 
 import operator
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
@@ -107,9 +108,8 @@ def _indices(builder: Any, kind: Any, index: Any) -> list[Any]:
 
 
 def _get(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return item_of(
-        context, builder, signature.args[0], arguments[0], _indices(builder, signature.args[1], arguments[1])
-    )
+    indices = _indices(builder, signature.args[1], arguments[1])
+    return item_of(context, builder, signature.args[0], arguments[0], indices)
 
 
 def _set(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -128,12 +128,14 @@ lower_builtin(operator.setitem, View, types.Any, types.Any)(_set)
 lower_builtin(len, View)(_length)
 
 
-def _bundled(of_registers: float) -> Any:
+def _quarter_of_the_registers() -> int:
+    return 8 * 512 if "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2] else 4 * 256
+
+
+def _bundled(bits: Callable[[], int]) -> Any:
     def typed(context: Any, view: Any) -> Any:
         item = view.item if isinstance(view.item, LanesType) else LanesType(view.item, 1, 1)
-        avx512 = "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2]
-        bits = int(of_registers * (32 * 512 if avx512 else 16 * 256))
-        count = min(max(bits // (view.lanes * item.number.bitwidth), 1), PADDED_TO)
+        count = min(max(bits() // (view.lanes * item.number.bitwidth), 1), PADDED_TO)
         result = View(LanesType(item.number, count, item.width), view.ndim, view.lanes)
 
         def generate(context: Any, builder: ir.IRBuilder, signature: Any, arguments: Any) -> Any:
@@ -146,7 +148,7 @@ def _bundled(of_registers: float) -> Any:
     return intrinsic(typed)
 
 
-bundles = _bundled(1 / 32)
-"""A view whose last axis is the padded bands, as `Bands` that each fill one register."""
-wide_bundles = _bundled(1 / 4)
-"""The same for sums, which need few other registers."""
+bundles = _bundled(lambda: 512)
+"""A view whose last axis is the padded bands, as `Bands`. They are as wide on every processor, so that sums agree."""
+wide_bundles = _bundled(_quarter_of_the_registers)
+"""The same, as wide as suits this processor, for work that adds no bands together."""
