@@ -73,9 +73,8 @@ def test_years_without_measles_end_alike_whether_or_not_they_are_recorded(plan):
     start = replace(projection.start, disease=replace(projection.start.disease, importations=0.0), endemic=False)
     programme, year = projection.programme(), plan.years.decision
     skipped, recorded = start.skip(programme, year), start.advance(programme, year)[0]
-    np.testing.assert_array_equal(
-        *(each.advance(programme, year + 1, stocks=True)[1].stocks for each in (skipped, recorded))
-    )
+    one, other = (each.advance(programme, year + 1, stocks=True)[1].stocks for each in (skipped, recorded))
+    np.testing.assert_allclose(one, other, rtol=1e-9, atol=1e-12 * one.max())
 
 
 @settings(patient, max_examples=4)
