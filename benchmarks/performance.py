@@ -22,7 +22,7 @@ import against_release
 import arithmetic
 import numpy as np
 import peers
-from timing import best, in_turn, job, row, with_draws
+from timing import best, in_turn, job, processor_time, row, with_draws
 
 import koplik
 from koplik.plan import example_names
@@ -168,4 +168,7 @@ if __name__ == "__main__":
     koplik.run(job())
     for name in options.parts or parts:
         print(f"== {name}")
+        before = processor_time()
         parts[name]()
+        used, stolen = processor_time() - before
+        row("Of the time asked for, a virtual machine's host kept back", 100 * stolen / max(used + stolen, 1), "%")

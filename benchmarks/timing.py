@@ -1,6 +1,7 @@
 """The job that the performance benchmarks time, and how they time it."""
 
 import time
+from pathlib import Path
 
 import numpy as np
 
@@ -36,6 +37,13 @@ def in_turn(works, clock=time.process_time, repeats=10):
         return clock() - start
 
     return np.transpose([[seconds(work) for work in works] for _ in range(repeats)])
+
+
+def processor_time():
+    """The machine's ticks so far: those used, and those stolen by its host. Zeros except on Linux."""
+    path = Path("/proc/stat")
+    ticks = [int(word) for word in path.read_text().split()[1:9]] if path.exists() else [0] * 8
+    return np.array([sum(ticks[:3]), ticks[7]])
 
 
 def row(label, value, unit, most=None, least=None):
