@@ -1,13 +1,17 @@
 """`koplik advise`, its page and its words."""
 
 import json
+import math
+from dataclasses import replace
 
 import pytest
 from advise.helpers import campaign, community
 
 import koplik
 from koplik.planning.advise import advise
+from koplik.planning.advise.spread import Span
 from koplik.report.advice import save_advice, terms
+from koplik.report.advice.tables import strategies_table
 
 NAME = "<script>alert(1)</script> [bold]é"
 
@@ -78,3 +82,15 @@ def test_thresholds_are_rounded_to_the_safe_side():
     assert [terms.coverage_needed(value) for value in (0.9501, 0.95, None)] == ["95.1%", "95%", "none enough"]
     assert [terms.interval(years) for years in (2.99, 0.74, 0)] == ["2.9 years", "under a year", "under a year"]
     assert terms.reproduction(0.998) == "0.9980"
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "said"),
+    [(2, 4, "2.0 years to 4.0 years"), (2, math.inf, "2.0 years or more"), (0, math.inf, "under a year to not needed")],
+)
+def test_the_range_of_an_interval_reads_as_one(low, high, said):
+    advice = advise(community(disease__r0={"low": 8, "high": 12}, uncertainty__draws=4), threads=1)
+    own = advice.strategies[0]
+    other = replace(own, name="Two", spread=replace(own.spread, interval=Span(low, high, 0.5)))
+    table = strategies_table(replace(advice, strategies=(own, other)))
+    assert table.rows[1][-1].splitlines()[1] == said

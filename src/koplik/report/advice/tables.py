@@ -55,8 +55,8 @@ def _interval(own: StrategyAdvice) -> str:
     ends = own.spread.interval if own.spread else None
     if ends is None or terms.interval(ends.low) == terms.interval(ends.high):
         return text
-    low = terms.interval(ends.low)
-    return f"{text}\n{low} to {terms.interval(ends.high)}" if math.isfinite(ends.high) else f"{text}\n{low} or more"
+    high = "or more" if math.isinf(ends.high) and ends.low >= 1 else f"to {terms.interval(ends.high)}"
+    return f"{text}\n{terms.interval(ends.low)} {high}"
 
 
 def levers_table(advice: Advice) -> Table:
