@@ -171,4 +171,4 @@ if __name__ == "__main__":
         before = processor_time()
         parts[name]()
         used, stolen = processor_time() - before
-        row("Of the time asked for, a virtual machine's host kept back", 100 * stolen / max(used + stolen, 1), "%")
+        row("Of the time asked for, a virtual machine's host kept back", 100 * stolen / max(used + stolen, 0.01), "%")

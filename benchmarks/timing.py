@@ -1,9 +1,9 @@
 """The job that the performance benchmarks time, and how they time it."""
 
 import time
-from pathlib import Path
 
 import numpy as np
+import psutil
 
 import koplik
 
@@ -40,10 +40,9 @@ def in_turn(works, clock=time.process_time, repeats=10):
 
 
 def processor_time():
-    """The machine's ticks so far: those used, and those stolen by its host. Zeros except on Linux."""
-    path = Path("/proc/stat")
-    ticks = [int(word) for word in path.read_text().split()[1:9]] if path.exists() else [0] * 8
-    return np.array([sum(ticks[:3]), ticks[7]])
+    """The machine's seconds so far: those used, and those stolen by its host, which only Linux tells."""
+    times = psutil.cpu_times()
+    return np.array([times.user + getattr(times, "nice", 0) + times.system, getattr(times, "steal", 0)])
 
 
 def row(label, value, unit, most=None, least=None):
